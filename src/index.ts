@@ -1,0 +1,7 @@
+export type { Clock } from './clock.js'
+export type { Fetched, Fetcher, FetcherContext, FetcherObject, FetchFunction } from './fetcher.js'
+export { type FetchedData, type FetchedNothing, FetcherResult } from './fetcher-result.js'
+export type { StorageAdapter } from './storage/storage-adapter.js'
+export { StoreError, type StoreErrorCode } from './store-error.js'
+export type { Post, Updater, UpdaterContext, UpdaterObject } from './updater.js'
+export { RetryAfter, WriteConflict, WriteRejected } from './write-outcomes.js'

@@ -1,0 +1,1 @@
+export type { ChangeOptions, LockOptions, StorageAdapter, StorageLock, StorageNotice } from './storage-adapter.js'
