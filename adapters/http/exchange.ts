@@ -1,0 +1,46 @@
+import type { Endpoint } from './endpoint.js'
+
+/** A request that was answered, with the whole body read, which also frees the connection. */
+export interface Exchange {
+  method: string
+  url: string
+  /** 0 for a redirect that a browser hides. */
+  status: number
+  headers: Headers
+  text: string
+  /** The parsed body, or `undefined` if it is not JSON. */
+  json: unknown
+}
+
+/** Sends `request` and reads the answer. A network error or an abort is passed on as `fetch` threw it. */
+export async function exchange(endpoint: Endpoint, request: Request): Promise<Exchange> {
+  // Called bare, because a browser's fetch refuses any other `this`.
+  const send = endpoint.fetch ?? fetch
+  // The signal goes to fetch itself: in Node, one that is only on a Request is lost if that is garbage-collected.
+  const response = await send(request, { signal: endpoint.signal })
+  const text = await response.text()
+  endpoint.request.signal.throwIfAborted()
+  const { status, headers } = response
+  return { method: request.method, url: request.url, status, headers, text, json: parse(text) }
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+export function isSuccess(status: number): boolean {
+  return status >= 200 && status < 300
+}
+
+export function isGone(status: number): boolean {
+  return status === 404 || status === 410
+}
+
+/** The JSON of the body, else its text, else `undefined`. */
+export function bodyOf({ json, text }: Exchange): unknown {
+  return json === undefined ? text || undefined : json
+}

@@ -1,0 +1,36 @@
+import { checkOption, checkOptions } from '../../src/check-options.js'
+import { type FetcherContext, FetcherResult } from '../../src/index.js'
+import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
+import { isSendable } from './etag.js'
+import { isGone } from './exchange.js'
+import { dataOf, read } from './read-resource.js'
+
+/**
+ * A fetcher that gets JSON over HTTP. It revalidates with the stored ETag, and takes 404 and 410 as absent.
+ *
+ * @example
+ * const posts = createStore({
+ *   fetcher: httpFetcher((id: number) => buildUrl(api, ['posts', id]), { schema: Post }),
+ * })
+ */
+export function httpFetcher<K = undefined, V = unknown>(
+  target: HttpTarget<K>,
+  options: HttpOptions<K, V> = {},
+): (key: K, context: FetcherContext) => Promise<FetcherResult<NoInfer<V>>> {
+  checkOption('target', target, aTarget)
+  checkOptions(options, httpRules)
+
+  return async (key, { signal, etag }) => {
+    const endpoint = await endpointOf(target, options, key, signal)
+    const { request, headers } = endpoint
+    // On any other method a matching tag is answered with 412 (RFC 9110, 13.1.2).
+    const revalidates = request.method === 'GET' && isSendable(etag)
+    if (revalidates) headers.set('if-none-match', etag)
+
+    const answer = await read(endpoint, { headers })
+    if (answer.status === 304 && (headers.has('if-none-match') || headers.has('if-modified-since'))) {
+      return FetcherResult.noNewData()
+    }
+    return isGone(answer.status) ? FetcherResult.absent() : dataOf(answer, options.schema)
+  }
+}
