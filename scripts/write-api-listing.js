@@ -1,0 +1,4 @@
+import { writeFileSync } from 'node:fs'
+import { listingPath, readPublicApi } from './public-api.js'
+
+writeFileSync(listingPath, readPublicApi().listing)
