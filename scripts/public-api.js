@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs'
 import { join, relative, resolve } from 'node:path'
 import { SyntaxKind } from 'typescript/ast'
-import { API, SymbolFlags } from 'typescript/sync'
+import { API, ModuleKind, SymbolFlags } from 'typescript/sync'
 import { entries, root } from './project.js'
 
 export const listingPath = join(root, 'api.txt')
@@ -12,10 +13,12 @@ export const listingPath = join(root, 'api.txt')
  * @returns {{ listing: string, withAny: string[] }} The listing, and the names whose declarations hold `any`.
  */
 export function readPublicApi() {
+  const unbuilt = entries.find(({ types }) => !existsSync(types))
+  if (unbuilt) throw new Error(`${unbuilt.name} has no ${unbuilt.types}. Run \`npm run build\`, or fix its export.`)
   const api = new API({ cwd: root })
   try {
     const rootFiles = entries.map(({ types }) => types)
-    const program = api.createProgram(rootFiles, { module: 'nodenext', types: [] })
+    const program = api.createProgram(rootFiles, { module: ModuleKind.NodeNext, types: [] })
     return describe(program, program.getProject().checker)
   } finally {
     api.close()
@@ -59,7 +62,7 @@ function describe(program, checker) {
     '// The public API, written by `npm run api`. A test fails when it differs from the build.',
     ...sections.flat(),
     '// ==== Not exported, but part of the types above ====',
-    ...reached.toSorted(),
+    ...reached.toSorted((a, b) => (a < b ? -1 : 1)),
   ]
   return { listing: `${blocks.join('\n\n')}\n`, withAny: [...withAny] }
 }

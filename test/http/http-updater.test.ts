@@ -218,7 +218,7 @@ describe('a conflict', () => {
     onTestFinished(() => void vi.useRealTimers())
     const server = await serve(({ method }) => (method === 'PUT' ? { status: 409 } : current))
     const updater = httpUpdater(server.url)
-    const names = []
+    const names: string[] = []
     for (const [index, time] of [0, 59_999, 60_000].entries()) {
       vi.setSystemTime(time)
       names.push(await updater.post(1, note, context({ attempt: index + 2 })).catch((error) => error.name))
