@@ -45,7 +45,7 @@ export async function walkRecords(root: string, prefix: string, lanes: Lanes): P
         const level = textOf(file)
         if (level === undefined) continue
         const inside = covered || (!isHashed(file) && (spelled + level).startsWith(prefix))
-        if (inside || isHashed(file)) lookups.push(walk([...folders, file], `${spelled}${level}/`, inside))
+        if (inside || underHash || isHashed(file)) lookups.push(walk([...folders, file], `${spelled}${level}/`, inside))
         continue
       }
       const name = file.slice(0, -RECORD.length)
