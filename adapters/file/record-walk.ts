@@ -44,8 +44,10 @@ export async function walkRecords(root: string, prefix: string, lanes: Lanes): P
       if (entry.isDirectory()) {
         const level = textOf(file)
         if (level === undefined) continue
-        const inside = covered || (!isHashed(file) && (spelled + level).startsWith(prefix))
-        if (inside || underHash || isHashed(file)) lookups.push(walk([...folders, file], `${spelled}${level}/`, inside))
+        // Behind a hashed name, only each record's own key can tell.
+        const unspelled = underHash || isHashed(file)
+        const inside = covered || (!unspelled && (spelled + level).startsWith(prefix))
+        if (inside || unspelled) lookups.push(walk([...folders, file], `${spelled}${level}/`, inside))
         continue
       }
       const name = file.slice(0, -RECORD.length)

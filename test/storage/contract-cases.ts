@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import fc from 'fast-check'
 import { serializer, type StorageAdapter, type StorageNotice, type StorageOptions } from 'storechart/storage'
 import { expect, vi } from 'vitest'
 
@@ -136,6 +137,20 @@ export const contractCases: Record<string, (open: Open) => Promise<void>> = {
       left = left.filter((key) => !key.startsWith(prefix))
       expect(await storage.list('')).toEqual(left)
     }
+  },
+
+  async 'random keys and prefixes behave as a sorted set of strings'(open) {
+    const storage = open()
+    const text = fc.string({ unit: fc.constantFrom('/', '/', 'a', 'A', '\uFFFD', 'x'.repeat(130)), maxLength: 8 })
+    const property = fc.asyncProperty(fc.uniqueArray(text, { minLength: 1 }), fc.nat(140), async (keys, length) => {
+      const prefix = keys[0]!.slice(0, length % (keys[0]!.length + 1))
+      await storage.clear('')
+      await Promise.all(keys.map((key) => storage.set(key, 1)))
+      expect(await storage.list(prefix)).toEqual(keys.filter((key) => key.startsWith(prefix)).sort())
+      await storage.clear(prefix)
+      expect(await storage.list('')).toEqual(keys.filter((key) => !key.startsWith(prefix)).sort())
+    })
+    await fc.assert(property)
   },
 
   async 'a key that is not well-formed text is refused'(open) {
