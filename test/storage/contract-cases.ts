@@ -8,24 +8,9 @@ type Open = (options?: StorageOptions) => StorageAdapter
 
 const LONG = 'x'.repeat(200_000)
 export const awkwardKeys = [
-  ...['', '/', '//', 'a', 'A', 'a/', 'a/b', 'a//b', 'a.rec', 'a.rec/b', '.', '..', '../../up', '/etc/x', 'a\\b', 'C:'],
-  ...[
-    'con',
-    'CON',
-    'nul.txt',
-    'com1/lpt1',
-    'dot.',
-    'space ',
-    '\u00e9',
-    'e\u0301',
-    'ß',
-    'ss',
-    '😀',
-    '\0',
-    '\n',
-    '\uFEFFa',
-  ],
-  ...[
+  ['', '/', '//', 'a', 'A', 'a/', 'a/b', 'a//b', 'a.rec', 'a.rec/b', '.', '..', '../../up', '/etc/x', 'a\\b', 'C:'],
+  ['con', 'CON', 'nul.txt', 'com1/lpt1', 'dot.', 'space ', '\u00e9', 'e\u0301', 'ß', 'ss', '😀', '\0', '\n', '\uFEFFa'],
+  [
     '%',
     '%61',
     '+a',
@@ -39,8 +24,8 @@ export const awkwardKeys = [
     `${LONG}/b/c`,
     `a/${LONG}`,
   ],
-  ...['y'.repeat(128), 'y'.repeat(129), 'Y'.repeat(100), 'd/'.repeat(5000), '1/2/3/4/5/6', '1/2/3/4/5', '1/2/3/4'],
-]
+  ['y'.repeat(128), 'y'.repeat(129), 'Y'.repeat(100), 'd/'.repeat(5000), '1/2/3/4/5/6', '1/2/3/4/5', '1/2/3/4'],
+].flat()
 
 export function hear(storage: StorageAdapter, prefix: string) {
   const notices: StorageNotice[] = []
@@ -75,25 +60,9 @@ export const contractCases: Record<string, (open: Open) => Promise<void>> = {
 
   async 'values come back exactly'(open) {
     const values = [
-      ...[
-        null,
-        false,
-        0,
-        -0,
-        NaN,
-        -Infinity,
-        '',
-        'lone \ud800 \\\udc00',
-        2n ** 80n,
-        new Date(5),
-        { missing: undefined },
-      ],
-      ...[
-        new Map([[{ id: 1 }, new Set([1n])]]),
-        Uint8Array.of(0, 255),
-        JSON.parse('{"__proto__":{"a":1},"\\ud800":2}'),
-      ],
-    ]
+      [null, false, 0, -0, NaN, -Infinity, '', 'lone \ud800 \\\udc00', 2n ** 80n, new Date(5), { missing: undefined }],
+      [new Map([[{ id: 1 }, new Set([1n])]]), Uint8Array.of(0, 255), JSON.parse('{"__proto__":{"a":1},"\\ud800":2}')],
+    ].flat()
     for (const value of values) {
       await open().set('k', value)
       expect(await open().get('k')).toStrictEqual(value)
