@@ -1,4 +1,4 @@
-import { memoryStorage } from '../../src/storage/memory-storage.js'
+import { memoryStorage } from 'storechart'
 import { fileStorage } from 'storechart/file'
 import { describe, test } from 'vitest'
 import { contractCases } from './contract-cases.js'

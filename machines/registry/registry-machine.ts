@@ -1,0 +1,12 @@
+import { keysRegion } from './keys-region.js'
+import { initialRegistryContext, registrySetup } from './registry-setup.js'
+import { sendingRegion } from './sending-region.js'
+
+/** The one actor of a store that looks after all of its key actors. */
+export const registryMachine = /* @__PURE__ */ registrySetup.createMachine({
+  id: 'registry',
+  description: 'Looks after the key actors of one store.',
+  type: 'parallel',
+  context: initialRegistryContext,
+  states: { keys: keysRegion, sending: sendingRegion },
+})

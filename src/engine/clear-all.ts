@@ -1,0 +1,39 @@
+import type { Engine } from './engine.js'
+
+/**
+ * Clears every key, while the registry holds back new commands. The awake keys first finish the changes that were asked
+ * for earlier and stop their fetches; then the records go all at once; then those keys tell their streams.
+ */
+export async function clearAll(engine: Engine, discardWrites: boolean | undefined): Promise<void> {
+  const { memory, outbox, source } = engine
+  const forget = (): void => {
+    for (const id of memory.ids()) if (discardWrites || !memory.peek(id)?.pending) memory.lru.delete(id)
+    engine.recent?.clear()
+    engine.clears++
+  }
+  let swept!: () => void
+  const sweep = new Promise<void>((resolve) => (swept = resolve))
+  const quiet: Promise<unknown>[] = []
+  const cleared = Array.from(engine.pool.sessions.values(), (session) => {
+    let isQuiet!: () => void
+    quiet.push(new Promise<void>((resolve) => (isQuiet = resolve)))
+    const done = new Promise<void>((resolve, reject) => {
+      const parcel = { caller: { resolve, reject }, discardWrites, sweep: () => (isQuiet(), sweep) }
+      session.send({ type: 'clear', parcel })
+    })
+    done.catch(isQuiet)
+    return done
+  })
+  forget()
+  await Promise.all(quiet)
+  try {
+    if (discardWrites) await outbox?.eraseAll()
+    await source.clearAll()
+    await outbox?.restoreAll()
+  } finally {
+    forget()
+    swept()
+    await Promise.allSettled(cleared)
+  }
+  await Promise.all(cleared)
+}

@@ -1,0 +1,188 @@
+import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
+import type { Caller } from '../engine/engine.js'
+import type { KeySession } from '../engine/key-session.js'
+import { type Held, splitName } from '../engine/records.js'
+import { markOf } from '../engine/removal-log.js'
+import { reading, writing } from '../engine/storage-error.js'
+import type { WriteResult } from '../mutable-store.js'
+import { StoreError } from '../store-error.js'
+import { equal } from '../values/equal.js'
+import type { StoredLedger } from './ledger-store.js'
+import { idsOf, type Ledger, type QueuedWrite } from './ledger.js'
+import type { Outbox } from './outbox.js'
+import type { Rejection } from './rejected-list.js'
+
+type Errors = NonNullable<Change['errors']>
+
+const SET_ASIDE = 'A record of this key was damaged and set aside, so the write may not have been sent. Make it again.'
+
+export function discardedError(): StoreError {
+  return new StoreError('DISCARDED', 'The write was discarded before the server had confirmed it.')
+}
+
+/** One key's ledger, and the callers who await its writes. Every method that does I/O is called under the edit lock. */
+export class KeyOutbox {
+  readonly outbox: Outbox
+  readonly session: KeySession
+  /** The id of the write that is being posted. */
+  posting: string | undefined
+  /** The id of the write whose value this actor has put in the user's source of truth. */
+  rowHolds: string | undefined
+  private ledger: StoredLedger | undefined
+  private readonly callers = new Map<string, Caller<WriteResult>>()
+  private unheard: Errors = []
+
+  constructor(outbox: Outbox, session: KeySession) {
+    this.outbox = outbox
+    this.session = session
+  }
+
+  get hasCallers(): boolean {
+    return this.callers.size > 0
+  }
+
+  await(writeId: string, caller: Caller<WriteResult>): void {
+    this.callers.set(writeId, caller)
+    this.outbox.sending.countWaiters(1)
+  }
+
+  answer(writeIds: Iterable<string>, result: (writeId: string) => WriteResult): void {
+    for (const writeId of writeIds) {
+      const caller = this.callers.get(writeId)
+      if (!caller) continue
+      this.callers.delete(writeId)
+      this.outbox.sending.countWaiters(-1)
+      caller.resolve(result(writeId))
+    }
+  }
+
+  answerQueued(error: unknown): void {
+    this.answer([...this.callers.keys()], (writeId) => ({
+      status: 'queued',
+      writeId,
+      ...(error !== undefined && { error }),
+    }))
+  }
+
+  answerRejected(rejections: readonly Pick<Rejection, 'write' | 'error'>[]): void {
+    for (const { write, error } of rejections) {
+      this.answer(idsOf(write), () => ({ status: 'rejected', writeId: write.writeId, error }))
+    }
+  }
+
+  takeUnheard(): Errors {
+    const { unheard } = this
+    this.unheard = []
+    return unheard
+  }
+
+  async load(held: Held): Promise<StoredLedger | undefined> {
+    const before = this.ledger
+    const ledger = await this.outbox.load(this.session.id, held, before)
+    const isIntact = (write: QueuedWrite | undefined, at: number): boolean =>
+      write?.writeId === ledger?.writes[at]?.writeId
+    if (before && !(isIntact(before.writes[0], 0) && isIntact(before.writes.at(-1), before.writes.length - 1))) {
+      await reading(() => this.learnOutcomes(before, ledger, held))
+    }
+    return this.remember(ledger)
+  }
+
+  /** Replaces the ledger and nothing else. One with no writes is deleted. */
+  async save(ledger: Ledger | undefined, held: Held): Promise<void> {
+    this.remember(await this.outbox.save(this.session.id, this.ledger, ledger, held))
+  }
+
+  /**
+   * Replaces the ledger, and brings the source of truth in line with it. The ledger goes last: until it has, it is the
+   * key's value, so a crash in between shows nothing half done and only repeats the attempt.
+   */
+  async commit(ledger: Ledger, rejections: readonly Rejection[], held: Held): Promise<Change> {
+    const { engine, id, key } = this.session
+    const [newest, former] = [ledger.writes.at(-1), this.ledger?.writes.at(-1)]
+    const errors = rejections.map(({ error }) => ({ error, origin: 'updater' as const }))
+    // A base that no longer converts must not keep a rejected write pending for ever.
+    const value = await engine.fromStored((newest ?? ledger.base).local, key).catch((error: unknown) => {
+      if (newest) throw error
+      engine.report(error)
+    })
+    const unsaved = newest ? undefined : await this.settleSource(ledger.base, held)
+    for (const rejection of rejections) await writing(() => this.outbox.rejected.add(id, rejection, held))
+    await this.save(ledger, held)
+    if (!newest) return { copy: engine.confirmed(value, ledger.base, unsaved), origin: 'updater', errors }
+
+    // The ledger rules while writes are pending, and the next attempt repeats this.
+    if (newest.writeId !== former?.writeId) await this.restoreRow(newest).catch(engine.report)
+    const latest = this.session.latest()
+    const quiet = latest ? latest.pending && equal(latest.value, value) : equal(former?.local, newest.local)
+    return { copy: quiet && latest ? latest : copyOf(value, undefined, true), origin: 'write', errors, quiet }
+  }
+
+  /** Commits, and tells the chart while the lock is still held. */
+  async publish(ledger: Ledger, rejections: readonly Rejection[], held: Held): Promise<void> {
+    const change = await this.commit(ledger, rejections, held)
+    this.session.send({ type: 'outbox.changed', pending: change.copy.pending, parcel: change })
+  }
+
+  /** Makes sure that the user's source of truth holds a pending write, which after a crash it may not. */
+  async restoreRow(write: QueuedWrite): Promise<void> {
+    if (this.rowHolds !== write.writeId) await this.outbox.alignRow(this.session, write.local)
+    this.rowHolds = write.writeId
+  }
+
+  private async settleSource(base: StoredCopy, held: Held): Promise<Copy['unsaved']> {
+    const { session } = this
+    const { source, report } = session.engine
+    if (!source.exists) return undefined
+    this.rowHolds = undefined
+    await this.outbox.alignRow(session, base.local)
+    try {
+      await source.writeRecord(session, base, held)
+      return undefined
+    } catch (error) {
+      if (source.user) throw error
+      // On a full disk the cached copy is given up, or the write could never leave the outbox.
+      await source.writeRecord(session, { local: undefined }, held)
+      report(error)
+      return { over: { local: undefined } }
+    }
+  }
+
+  private remember(ledger: StoredLedger | undefined): StoredLedger | undefined {
+    this.ledger = ledger
+    if (this.posting !== undefined && this.posting !== ledger?.writes[0]!.writeId) {
+      this.posting = undefined
+      this.session.send({ type: 'post.withdrawn' })
+    }
+    return ledger
+  }
+
+  /** Finds out what became of the writes that left the ledger by another's hand. */
+  private async learnOutcomes(before: Ledger, now: Ledger | undefined, held: Held): Promise<void> {
+    const { engine, id } = this.session
+    const { rejected } = this.outbox
+    const left = new Set(now?.writes.flatMap(idsOf))
+    const gone = before.writes.filter(({ writeId }) => !left.has(writeId))
+    const goneIds = new Set(gone.map(({ writeId }) => writeId))
+    await rejected.refresh()
+    const all = await Promise.all(rejected.writeIdsOf(id).map((writeId) => rejected.read(writeId, id, held)))
+    const rejections = all
+      .filter((one) => one !== undefined)
+      .filter(({ write }) => idsOf(write).some((of) => goneIds.has(of)))
+    const log = this.hasCallers ? await engine.source.log?.read() : undefined
+    const aside = this.hasCallers && (await engine.records?.names('aside'))?.some((name) => splitName(name)[1] === id)
+
+    const copy = engine.memory.peek(id)
+    if (copy) copy.suspect = true
+    this.unheard = [...this.unheard, ...rejections.map(({ error }) => ({ error, origin: 'updater' as const }))]
+    this.session.send({ type: 'source.changed' })
+    this.answerRejected(rejections)
+    for (const write of gone) {
+      const { writeId, createdAt } = write
+      const wasDiscarded =
+        log?.marks.includes(markOf('discarded', writeId)) || (log?.discardedAllAt ?? -Infinity) >= createdAt
+      if (wasDiscarded) this.answerRejected([{ write, error: discardedError() }])
+      else if (aside) this.answerRejected([{ write, error: new StoreError('UNREADABLE_RECORD', SET_ASIDE) }])
+      else this.answer(idsOf(write), () => ({ status: 'synced', writeId }))
+    }
+  }
+}

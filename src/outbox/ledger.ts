@@ -1,0 +1,54 @@
+import type { StoredCopy } from '../engine/copy.js'
+import type { StoredError } from './stored-error.js'
+
+/** One accepted write. It never changes: a merge or a conflict makes another. */
+export interface QueuedWrite {
+  readonly writeId: string
+  readonly createdAt: number
+  /** Orders the writes of one millisecond. */
+  readonly order: number
+  /** The value in its stored form, or `undefined` for a remove. */
+  readonly local: unknown
+  /** The ids of the writes that it stands for, whose callers share its result. */
+  readonly covers?: readonly string[]
+}
+
+/** A key's pending writes. It is replaced as a whole, so every step in their life is atomic. */
+export interface Ledger {
+  /** Oldest first. The last is the key's value. */
+  readonly writes: readonly QueuedWrite[]
+  /** The last confirmed value. */
+  readonly base: StoredCopy
+  /** These four are about the oldest write. */
+  readonly attempts: number
+  readonly conflicts: number
+  readonly error?: StoredError | undefined
+  readonly hold?: { readonly at: number; readonly ms: number } | undefined
+}
+
+export function newLedger(base: StoredCopy, writes: readonly QueuedWrite[], conflicts = 0): Ledger {
+  const { local, updatedAt, etag, invalidated } = base
+  return { writes, base: { local, updatedAt, etag, invalidated }, attempts: 0, conflicts }
+}
+
+export function idsOf({ writeId, covers = [] }: QueuedWrite): string[] {
+  return [...covers, writeId]
+}
+
+/** Many writes as one: the newest value under the newest id. */
+export function coalesce(writes: readonly QueuedWrite[]): readonly QueuedWrite[] {
+  return writes.length < 2 ? writes : [{ ...writes.at(-1)!, covers: writes.flatMap(idsOf).slice(0, -1) }]
+}
+
+/** How much longer `RetryAfter` holds the key. A clock that was set back voids the hold, which could else last for years. */
+export function holdLeft({ hold }: Ledger, now: number): number {
+  return hold && now >= hold.at ? Math.max(0, hold.at + hold.ms - now) : 0
+}
+
+export function oldestFirst(a: QueuedWrite, b: QueuedWrite): number {
+  return a.createdAt - b.createdAt || a.order - b.order
+}
+
+export function isWrite(write: Partial<QueuedWrite> | undefined): boolean {
+  return typeof write?.writeId === 'string' && typeof write.createdAt === 'number'
+}

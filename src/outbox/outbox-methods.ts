@@ -1,0 +1,95 @@
+import { aName, checkOption } from '../check-options.js'
+import { inBatches } from '../engine/in-batches.js'
+import { reading } from '../engine/storage-error.js'
+import { keyId, keyOf } from '../key-id.js'
+import type { ListedWrite, OutboxMethods } from '../mutable-store.js'
+import { oldestFirst } from './ledger.js'
+import type { Outbox } from './outbox.js'
+import type { Rejection } from './rejected-list.js'
+import { errorOf } from './stored-error.js'
+
+type Listed = ListedWrite<unknown, unknown>
+
+/** The methods that look at a store's outbox and drive it. Each sees the writes that were called before it. */
+export function outboxMethods(outbox: Outbox): OutboxMethods<unknown, unknown> {
+  const { engine, sending, rejected } = outbox
+  /** The key of each write in the last listing, so that discarding them one by one does not list again. */
+  let listedKeys = new Map<string, string>()
+
+  async function catchUp(id?: string): Promise<void> {
+    engine.checkOpen()
+    await engine.underWay.stored()
+    if (engine.records) await (id === undefined ? outbox.scan() : reading(() => outbox.recount(id)))
+  }
+
+  /** A value that cannot be upgraded or converted is listed as it is stored, so that it can still be rescued. */
+  async function listed(id: string, { write, attempts, error, version }: Rejection): Promise<Listed> {
+    const key = keyOf(id)
+    const convert = async (): Promise<unknown> => {
+      const isOld = write.local !== undefined && version !== undefined && version < (engine.records?.version ?? 0)
+      return engine.fromStored(isOld ? await engine.source.upgrade(write.local, version) : write.local, key)
+    }
+    const value = await convert().then(
+      (output) => (output === undefined ? write.local : output),
+      () => write.local,
+    )
+    return { writeId: write.writeId, key, value, createdAt: write.createdAt, attempts, error }
+  }
+
+  function inOrder(all: [id: string, entry: Rejection][]): Promise<Listed[]> {
+    return Promise.all(
+      all.sort(([, a], [, b]) => oldestFirst(a.write, b.write)).map(([id, entry]) => listed(id, entry)),
+    )
+  }
+
+  async function pending(): Promise<[id: string, entry: Rejection][]> {
+    await catchUp()
+    const all: [string, Rejection][] = []
+    await inBatches(sending.counts.keys(), async (id) => {
+      const section = await engine.locks.enter(id)
+      const ledger = await outbox.load(id, section).finally(section.leave)
+      const error = outbox.errors.has(id) ? outbox.errors.get(id) : errorOf(ledger?.error)
+      for (const [index, write] of ledger?.writes.entries() ?? []) {
+        all.push([
+          id,
+          index === 0 ? { write, attempts: ledger!.attempts, error } : { write, attempts: 0, error: undefined },
+        ])
+      }
+    })
+    listedKeys = new Map(all.map(([id, { write }]) => [write.writeId, id]))
+    return all
+  }
+
+  function setPaused(paused: boolean): void {
+    engine.checkOpen()
+    engine.setStatus({ paused })
+    engine.registry.send({ type: paused ? 'pause' : 'resume' })
+  }
+
+  return {
+    sync: async (...key) => {
+      const id = key.length > 0 ? keyId(key[0]) : undefined
+      // The writes that are known here are still tried when the storage cannot be listed.
+      await catchUp(id).catch((error: unknown) => {
+        if (engine.isClosed || sending.counts.size === 0) throw error
+      })
+      await sending.tryNow(id === undefined ? [...sending.counts.keys()] : outbox.has(id) ? [id] : [])
+      return { pending: id === undefined ? engine.status.get().pending : (sending.counts.get(id) ?? 0) }
+    },
+    pendingWrites: async () => inOrder(await pending()),
+    rejectedWrites: async () => {
+      await catchUp()
+      return inOrder(await reading(() => rejected.all()))
+    },
+    discard: async (writeId) => {
+      engine.checkOpen()
+      checkOption('writeId', writeId, aName)
+      const find = (): string | undefined => rejected.ids.get(writeId) ?? listedKeys.get(writeId)
+      if (find() === undefined) await pending()
+      const id = find()
+      return id !== undefined && engine.change<boolean>(id, 'discard', { writeId })
+    },
+    pause: () => setPaused(true),
+    resume: () => setPaused(false),
+  }
+}

@@ -1,0 +1,247 @@
+import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
+import type { Engine } from '../engine/engine.js'
+import { inBatches } from '../engine/in-batches.js'
+import type { KeySession } from '../engine/key-session.js'
+import type { KeyWriter, OutboxPort, PendingView } from '../engine/outbox-port.js'
+import { type Held, isUnreadable, NewerRecord, uniqueId } from '../engine/records.js'
+import type { Place } from '../engine/source.js'
+import { reading, writing } from '../engine/storage-error.js'
+import { keyOf } from '../key-id.js'
+import { mergeFields } from '../merge-fields.js'
+import type { Conflict, SyncOptions } from '../mutable-store.js'
+import { StoreError } from '../store-error.js'
+import type { Updater, UpdaterObject } from '../updater.js'
+import { checkValue } from '../values/check-value.js'
+import { clone } from '../values/clone.js'
+import { equal } from '../values/equal.js'
+import { WriteRejected } from '../write-outcomes.js'
+import { Bookkeeping } from './bookkeeping.js'
+import { eraseAll, eraseKey } from './erase.js'
+import { KeyOutbox } from './key-outbox.js'
+import { LedgerStore, type StoredLedger } from './ledger-store.js'
+import { type Ledger, newLedger, type QueuedWrite } from './ledger.js'
+import { readBase } from './read-base.js'
+import { RejectedList } from './rejected-list.js'
+import { SendQueue } from './send-queue.js'
+import { errorOf } from './stored-error.js'
+import { SyncWork } from './sync-work.js'
+import { upgradeLedger } from './upgrade-ledger.js'
+import { WriteWork } from './write-work.js'
+
+export interface OutboxOptions extends SyncOptions<unknown, unknown> {
+  readonly updater: Updater<unknown, unknown, unknown>
+}
+
+/** A mutable store's pending and rejected writes, on every key. */
+export class Outbox implements OutboxPort {
+  readonly engine: Engine
+  readonly options: OutboxOptions
+  readonly updater: UpdaterObject<unknown, unknown, unknown>
+  readonly ledgers: LedgerStore
+  readonly rejected: RejectedList
+  readonly sending: SendQueue
+  readonly bookkeeping: Bookkeeping | undefined
+  /** Why each key's oldest write last failed, as it was thrown if that was here. */
+  readonly errors = new Map<string, unknown>()
+  readonly detach = <T>(value: T): T => clone(value)
+  private readonly boxes = new WeakMap<KeySession, KeyOutbox>()
+  private order = 0
+
+  constructor(engine: Engine, options: OutboxOptions) {
+    const { updater, bookkeeper } = options
+    this.engine = engine
+    this.options = options
+    this.updater = typeof updater === 'function' ? { post: updater } : updater
+    this.ledgers = new LedgerStore(engine.records, engine.report)
+    this.rejected = new RejectedList(engine)
+    this.sending = new SendQueue(engine, options, () => this.scan())
+    this.bookkeeping = bookkeeper && new Bookkeeping(engine, bookkeeper)
+  }
+
+  writerFor(session: KeySession): KeyWriter {
+    const box = new KeyOutbox(this, session)
+    this.boxes.set(session, box)
+    return { writes: new WriteWork(box), sends: new SyncWork(box) }
+  }
+
+  has(id: string): boolean {
+    return this.sending.counts.has(id)
+  }
+
+  /** Stamped so that it sorts after the write before it, whatever the clock has done. */
+  newWrite(local: unknown, before?: QueuedWrite): QueuedWrite {
+    this.order = Math.max(this.order, before?.order ?? 0) + 1
+    const createdAt = Math.max(this.engine.clock.now(), before?.createdAt ?? -Infinity)
+    return { writeId: uniqueId(), createdAt, order: this.order, local }
+  }
+
+  async resolve({ key, base, local, remote }: Conflict<unknown, unknown>): Promise<unknown> {
+    const resolve = this.options.resolveConflict ?? mergeFields
+    const value = await resolve({ key, base: clone(base), local: clone(local), remote: clone(remote) })
+    if (value !== undefined || local === undefined) return clone(value)
+    if (remote !== undefined) checkValue(value, '`resolveConflict`')
+    if (this.updater.remove) return undefined
+    throw new WriteRejected('The server no longer has this value.')
+  }
+
+  checkCanRemove(): void {
+    if (!this.updater.remove)
+      throw new StoreError('NOT_SUPPORTED', '`remove` needs the option "updater" as { post, remove }.')
+    this.engine.source.checkCan('delete', 'remove')
+  }
+
+  /** The key's ledger in today's version. The caller holds the edit lock. */
+  load(id: string, held: Held, known?: StoredLedger): Promise<StoredLedger | undefined> {
+    return reading(async () => {
+      let ledger = await this.ledgers.load(id, held, known)
+      if (ledger && ledger.version < (this.engine.records?.version ?? 0))
+        ledger = await upgradeLedger(this, id, ledger, held)
+      if (ledger?.error && !this.errors.has(id)) this.errors.set(id, errorOf(ledger.error))
+      this.found(id, ledger?.writes.length ?? 0)
+      return ledger
+    })
+  }
+
+  /** Replaces the key's ledger, or deletes it if no write is left. The caller holds the edit lock. */
+  save(
+    id: string,
+    before: StoredLedger | undefined,
+    ledger: Ledger | undefined,
+    held: Held,
+  ): Promise<StoredLedger | undefined> {
+    return writing(async () => {
+      const saved = ledger?.writes.length ? await this.ledgers.save(id, before, ledger, held) : undefined
+      if (!saved) await this.ledgers.delete(id, before, held)
+      if (saved?.writes[0]!.writeId !== before?.writes[0]!.writeId) this.errors.delete(id)
+      this.setCount(id, saved?.writes.length ?? 0)
+      return saved
+    })
+  }
+
+  /** Writes the user's source of truth, unless it holds this value already. */
+  async alignRow(place: Place, local: unknown): Promise<void> {
+    const { source } = this.engine
+    if (!source.user) return
+    const holdsIt = await reading(() => source.user!.read(place.key)).then(
+      (row) => equal(row ?? undefined, local ?? undefined),
+      () => false,
+    )
+    if (!holdsIt) await source.writeRow(place, clone(local))
+  }
+
+  isListed(id: string): Promise<boolean> {
+    return reading(async () => (await this.ledgers.count(id)) !== undefined)
+  }
+
+  async view(session: KeySession, held: Held): Promise<PendingView | undefined> {
+    const ledger = await this.boxes.get(session)!.load(held)
+    if (!ledger) return undefined
+    const { writeId, local } = ledger.writes.at(-1)!
+    return {
+      copy: copyOf(await this.engine.fromStored(local, session.key), undefined, true),
+      writeId,
+      base: ledger.base,
+    }
+  }
+
+  viewNow(id: string): Copy | undefined {
+    const newest = this.ledgers.peek(id)?.writes.at(-1)
+    return newest && copyOf(clone(newest.local), undefined, true)
+  }
+
+  async requeueIfFlagged(session: KeySession): Promise<boolean> {
+    const { id } = session
+    if (!(await this.bookkeeping?.isFlagged(id))) return false
+    const box = this.boxes.get(session)!
+    const requeue = async (held: Held): Promise<void> => {
+      if (await box.load(held)) return
+      const { local } = await readBase(session, held)
+      if (local === undefined) return this.bookkeeping!.clean(id)
+      // What the server last confirmed is not known, so there is no base.
+      await box.save(newLedger({ local: undefined }, [this.newWrite(local)]), held)
+      this.sending.discover(id)
+    }
+    await this.engine.locks.edit(id, requeue).catch(this.engine.report)
+    return this.has(id)
+  }
+
+  async takeRemote(session: KeySession, fetched: StoredCopy, held: Held): Promise<NonNullable<Change['errors']>> {
+    const box = this.boxes.get(session)!
+    const { writes, attempts } = (await box.load(held))!
+    const error = new WriteRejected("The write could not be sent, and a read took the server's value instead.", {
+      cause: this.errors.get(session.id),
+    })
+    const rejections = writes.map((write, index) => ({ write, attempts: index === 0 ? attempts : 0, error }))
+    await box.commit(newLedger(fetched, []), rejections, held)
+    box.answerRejected(rejections)
+    return [{ error, origin: 'updater' }]
+  }
+
+  erase(session: KeySession, held: Held): Promise<void> {
+    return writing(() => eraseKey(this.boxes.get(session)!, held))
+  }
+
+  eraseAll(): Promise<void> {
+    return writing(() => eraseAll(this, (session) => this.boxes.get(session)!))
+  }
+
+  async restoreAll(): Promise<void> {
+    if (!this.engine.source.user) return
+    await inBatches(this.sending.counts.keys(), (id) =>
+      this.engine.locks.edit(id, async (held) => {
+        const newest = (await this.load(id, held))?.writes.at(-1)
+        if (newest) await this.alignRow({ id, key: keyOf(id) }, newest.local)
+      }),
+    )
+  }
+
+  notice(kind?: string, name?: string): void {
+    const report = (error: unknown): void => void (this.engine.isClosed || this.engine.report(error))
+    if (kind === undefined) this.scan().catch(() => this.sending.recover())
+    else if (kind === 'outbox') this.recount(name!).catch(() => this.sending.recover())
+    else if (kind === 'rejected') this.rejected.refreshOne(name!).catch(report)
+  }
+
+  /** Learns what the storage holds, and gives the number of keys with pending writes in it. */
+  scan(): Promise<number> {
+    return reading(async () => {
+      const listed = await this.ledgers.ids()
+      await inBatches(new Set([...listed, ...this.sending.counts.keys()]), (id) => this.recount(id))
+      await this.rejected.refresh()
+      return listed.length
+    })
+  }
+
+  /** Learns how many writes a key has. A record that is damaged or of an older version is dealt with under the lock. */
+  async recount(id: string): Promise<void> {
+    const { engine } = this
+    if (!engine.records || engine.isClosed) return
+    try {
+      const isDone = await engine.locks.local.run(id, async () => {
+        const head = await this.ledgers.count(id)
+        if (head && head.version < engine.records!.version) return false
+        this.found(id, head?.count ?? 0)
+        return true
+      })
+      if (isDone) return
+    } catch (error) {
+      // A newer version of the app sends its own writes.
+      if (error instanceof NewerRecord) return this.sending.setCount(id, 0)
+      if (!isUnreadable(error)) throw error
+    }
+    await engine.locks.edit(id, (held) => this.load(id, held))
+  }
+
+  private found(id: string, count: number): void {
+    this.setCount(id, count)
+    this.sending.discover(id)
+  }
+
+  private setCount(id: string, count: number): void {
+    if (count === 0 && this.has(id)) {
+      this.errors.delete(id)
+      this.bookkeeping?.clean(id)
+    }
+    this.sending.setCount(id, count)
+  }
+}

@@ -1,0 +1,27 @@
+import type { StoredCopy } from '../engine/copy.js'
+import type { KeySession } from '../engine/key-session.js'
+import { readHeld } from '../engine/local-copy.js'
+import type { Held } from '../engine/records.js'
+import { writing } from '../engine/storage-error.js'
+
+/** What a key with no pending writes holds, in its stored form, and as no caller can have changed it. */
+export async function readBase(session: KeySession, held: Held): Promise<StoredCopy> {
+  const { engine, id, key } = session
+  const { source } = engine
+  let copy = session.latest()
+  if (source.exists) {
+    // A record that cannot be read may be of a newer version, so nothing is written over it.
+    await writing(() => source.record(id, held))
+    try {
+      const read = await readHeld(session, held)
+      if (read.stored?.local !== undefined) return { ...read.copy, local: engine.detach(read.stored.local) }
+      // The storage is the truth about a key that another store has removed.
+      if (engine.records && !read.isOutdated) copy = undefined
+    } catch (error) {
+      // A row that cannot be read or converted must not keep the user from writing a good one.
+      engine.report(error)
+    }
+  }
+  if (!copy || copy.pending) return { local: undefined }
+  return { ...copy, local: await engine.toStored(copy.pristine ?? copy.value, key) }
+}

@@ -1,0 +1,107 @@
+import type { Engine } from '../engine/engine.js'
+import { inBatches } from '../engine/in-batches.js'
+import { type Held, isUnreadable, NewerRecord, splitName } from '../engine/records.js'
+import { isWrite, type QueuedWrite } from './ledger.js'
+import { errorOf, type StoredError, storedErrorOf } from './stored-error.js'
+
+export interface Rejection {
+  readonly write: QueuedWrite
+  readonly attempts: number
+  readonly error: unknown
+  /** The version of `write.local`, if it is not the store's own. */
+  readonly version?: number
+}
+
+type RejectedRecord = Omit<Rejection, 'error'> & { readonly error: StoredError }
+
+/** The writes that will never be sent, each kept with its value until it is discarded. */
+export class RejectedList {
+  /** The key id of each, by write id. */
+  readonly ids = new Map<string, string>()
+  /** The errors as they were thrown, and with no storage the writes too. */
+  private readonly own = new Map<string, Partial<Rejection>>()
+  private readonly engine: Engine
+  private changes = 0
+
+  constructor(engine: Engine) {
+    this.engine = engine
+  }
+
+  async add(id: string, rejection: Rejection, held: Held): Promise<void> {
+    const { records } = this.engine
+    const { write, error } = rejection
+    await records?.write(this.path(write.writeId, id), { ...rejection, error: storedErrorOf(error) }, held, true)
+    this.own.set(write.writeId, records ? { error } : rejection)
+    this.note(write.writeId, id)
+  }
+
+  async delete(writeId: string, held: Held): Promise<void> {
+    const { records } = this.engine
+    const id = this.ids.get(writeId)
+    if (id === undefined) return
+    if (records && (await this.read(writeId, id, held))) await records.delete(this.path(writeId, id), held, true)
+    this.note(writeId, undefined)
+  }
+
+  /** Learns what the storage holds. */
+  async refresh(): Promise<void> {
+    const { records } = this.engine
+    if (!records) return
+    const { changes } = this
+    const listed = new Map((await records.names('rejected')).map(splitName))
+    if (changes !== this.changes) return this.refresh()
+    for (const writeId of Array.from(this.ids.keys())) if (!listed.has(writeId)) this.forget(writeId)
+    for (const [writeId, id] of listed) this.ids.set(writeId, id)
+    this.engine.setStatus({ rejected: this.ids.size })
+  }
+
+  /** Learns of one record that another store has changed. */
+  async refreshOne(name: string): Promise<void> {
+    const [writeId, id] = splitName(name)
+    await this.engine.locks.local.run(id, async () => this.note(writeId, (await this.read(writeId, id)) && id))
+  }
+
+  writeIdsOf(id: string): string[] {
+    return [...this.ids].flatMap(([writeId, other]) => (other === id ? writeId : []))
+  }
+
+  async read(writeId: string, id: string, held?: Held): Promise<Rejection | undefined> {
+    const { records } = this.engine
+    const own = this.own.get(writeId)
+    if (!records) return own as Rejection | undefined
+    const record = await records.read<RejectedRecord>(this.path(writeId, id), ({ write }) => isWrite(write), held)
+    return record && { ...record, error: own ? own.error : errorOf(record.error) }
+  }
+
+  /** Every one that this version can read, with its key id. */
+  async all(): Promise<[id: string, rejection: Rejection][]> {
+    await this.refresh()
+    const all: [string, Rejection][] = []
+    await inBatches(this.ids, async ([writeId, id]) => {
+      const rejection = await this.read(writeId, id).catch((error: unknown) => {
+        if (error instanceof NewerRecord) return undefined
+        if (!isUnreadable(error)) throw error
+        return this.engine.locks.edit(id, (held) => this.read(writeId, id, held))
+      })
+      if (rejection) all.push([id, rejection])
+      else this.note(writeId, undefined)
+    })
+    return all
+  }
+
+  private note(writeId: string, id: string | undefined): void {
+    this.changes++
+    if (id === undefined) this.forget(writeId)
+    else this.ids.set(writeId, id)
+    this.engine.setStatus({ rejected: this.ids.size })
+  }
+
+  private forget(writeId: string): void {
+    this.ids.delete(writeId)
+    this.own.delete(writeId)
+  }
+
+  private path(writeId: string, id: string): string {
+    return this.engine.records!.path('rejected', `${writeId}:${id}`)
+  }
+}

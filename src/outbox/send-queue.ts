@@ -1,0 +1,214 @@
+import type { TurnOutcome } from '../../machines/key/work.js'
+import type { SendingWork } from '../../machines/registry/work.js'
+import type { Timer } from '../clock.js'
+import { backoff } from '../engine/backoff.js'
+import type { Engine } from '../engine/engine.js'
+import type { SyncOptions } from '../mutable-store.js'
+import { Line } from './line.js'
+import { RetryTimer } from './retry-timer.js'
+
+interface Turn {
+  readonly number: number
+  /** It came from the backlog, and not from a caller. */
+  readonly probe: boolean
+  /** Someone asked for an attempt after this one had begun. */
+  again: boolean
+}
+
+/** A `sync()` that waits for these keys, of which only the turns after `since` count. */
+interface SyncCall {
+  readonly ids: Set<string>
+  readonly since: number
+  readonly resolve: () => void
+}
+
+/** The keys with pending writes, and which of them is posting, next in line, or waiting for the timer. */
+export class SendQueue implements SendingWork {
+  /** The number of pending writes, for each key that has some. */
+  readonly counts = new Map<string, number>()
+  private readonly asked = new Line()
+  private readonly backlog = new Line()
+  private readonly turns = new Map<string, Turn>()
+  private readonly calls = new Set<SyncCall>()
+  private readonly timer: RetryTimer
+  private readonly timeouts = new Set<Timer>()
+  private readonly engine: Engine
+  private readonly options: SyncOptions<unknown, unknown>
+  private readonly scan: () => Promise<number>
+  private readonly onOnline = (): void => this.engine.registry.send({ type: 'online' })
+  private allowance = 0
+  private turnsGiven = 0
+  private waiters = 0
+  private hasScanFailed = false
+  private isStopped = false
+
+  /** `scan` learns what the storage holds, and gives the number of keys with pending writes. */
+  constructor(engine: Engine, options: SyncOptions<unknown, unknown>, scan: () => Promise<number>) {
+    this.engine = engine
+    this.options = options
+    this.scan = scan
+    this.timer = new RetryTimer(engine.clock, (released) => {
+      for (const id of released) this.park(id)
+      engine.registry.send({ type: 'timer.fired', backlog: this.backlog.size })
+    })
+  }
+
+  setCount(id: string, count: number): void {
+    const { counts, engine } = this
+    const before = counts.get(id) ?? 0
+    if (count === before) return
+    if (counts.size === 0 && !this.isStopped) globalThis.addEventListener?.('online', this.onOnline)
+    if (count > 0) counts.set(id, count)
+    else {
+      counts.delete(id)
+      this.unpark(id)
+      if (!this.turns.has(id)) this.settle(id, Infinity)
+    }
+    if (counts.size === 0) globalThis.removeEventListener?.('online', this.onOnline)
+    engine.setStatus({ pending: engine.status.get().pending + count - before })
+  }
+
+  /** Leaves a key that nobody here has asked to send to the timer. */
+  discover(id: string): void {
+    if (this.park(id)) this.engine.registry.send({ type: 'backlog.grew' })
+  }
+
+  want(ids: Iterable<string>): void {
+    for (const id of ids) {
+      const turn = this.turns.get(id)
+      if (turn) turn.again = true
+      else this.ask(id)
+    }
+    this.engine.registry.send({ type: 'turn.wanted' })
+  }
+
+  /** Resolves when each key is clean, cannot be tried now, or has failed an attempt begun after this call. */
+  async tryNow(ids: readonly string[]): Promise<void> {
+    if (ids.length === 0 || this.isStopped) return
+    this.countWaiters(1)
+    await new Promise<void>((resolve) => {
+      this.calls.add({ ids: new Set(ids), since: this.turnsGiven, resolve })
+      this.want(ids)
+    })
+    this.countWaiters(-1)
+  }
+
+  /** `holdMs` is what `RetryAfter` still asks for. */
+  endTurn(id: string, outcome: TurnOutcome, holdMs: number): void {
+    const turn = this.turns.get(id)
+    if (!turn) return
+    this.turns.delete(id)
+    const isClean = !this.counts.has(id)
+    if (isClean || holdMs > 0) this.settle(id, Infinity)
+    else if (outcome === 'failed' || outcome === 'skipped') this.settle(id, turn.number)
+    if (holdMs > 0 && !isClean) this.timer.hold(id, holdMs)
+    else if (turn.again && !isClean) this.ask(id)
+    else if (outcome !== 'more') this.park(id)
+
+    const { registry } = this.engine
+    if (outcome === 'failed') registry.send({ type: 'turn.failed' })
+    else if (outcome === 'held' || outcome === 'skipped') registry.send({ type: 'turn.skipped' })
+    else registry.send({ type: 'turn.succeeded', probe: turn.probe, backlog: this.backlog.size })
+  }
+
+  /** A post's timeout keeps Node running only while someone awaits an outcome, on that key or on one behind it. */
+  countWaiters(change: number): void {
+    this.waiters += change
+    for (const timeout of this.timeouts) timeout.keepAlive(this.waiters > 0)
+  }
+
+  /** Gives the function that cancels the timeout. */
+  adoptTimeout(timeout: Timer): () => void {
+    this.timeouts.add(timeout)
+    timeout.keepAlive(this.waiters > 0)
+    return () => (this.timeouts.delete(timeout), timeout.cancel())
+  }
+
+  recover(): void {
+    const { records, report } = this.engine
+    if (!records) return
+    this.scan().then(
+      (found) => {
+        this.hasScanFailed = false
+        this.engine.registry.send({ type: 'outbox.recovered', found })
+      },
+      (error: unknown) => {
+        this.hasScanFailed = true
+        if (!this.engine.isClosed) report(error)
+        this.engine.registry.send({ type: 'outbox.unreadable' })
+      },
+    )
+  }
+
+  grantTurns(): void {
+    while (this.turns.size < (this.options.syncConcurrency ?? 8) && !this.engine.isClosed) {
+      const probe = this.asked.size === 0
+      const id = probe ? (this.allowance > 0 ? this.backlog.shift() : undefined) : this.asked.shift()
+      if (id === undefined) break
+      if (probe) this.allowance--
+      this.turns.set(id, { number: ++this.turnsGiven, probe, again: false })
+      this.engine.send(id, { type: 'turn.granted' })
+    }
+    this.stopIdleTimer()
+  }
+
+  refuseTurns(): void {
+    for (let id = this.asked.shift(); id !== undefined; id = this.asked.shift()) {
+      this.park(id)
+      this.settle(id, Infinity)
+      // An actor that has been stopped had nobody waiting for the answer.
+      if (this.engine.pool.sessions.has(id)) this.engine.send(id, { type: 'turn.refused' })
+    }
+  }
+
+  allow(count: number): void {
+    this.allowance = Math.min(count, this.backlog.size)
+  }
+
+  setTimer(round: number): void {
+    const { baseDelay = 1000, maxDelay = 60_000 } = this.options.syncRetry ?? {}
+    const isNeeded = this.backlog.size > 0 || this.hasScanFailed
+    this.timer.set(isNeeded ? backoff(round, baseDelay, maxDelay) : undefined)
+  }
+
+  stop(): void {
+    this.isStopped = true
+    this.timer.stop()
+    globalThis.removeEventListener?.('online', this.onOnline)
+    for (const call of this.calls) call.resolve()
+    this.calls.clear()
+  }
+
+  toJSON(): undefined {}
+
+  private ask(id: string): void {
+    this.backlog.delete(id)
+    this.allow(this.allowance)
+    this.timer.holds.delete(id)
+    this.asked.add(id)
+  }
+
+  private park(id: string): boolean {
+    const isPlaced = this.asked.has(id) || this.turns.has(id) || this.backlog.has(id) || this.timer.holds.has(id)
+    if (isPlaced || !this.counts.has(id)) return false
+    this.backlog.add(id)
+    return true
+  }
+
+  private unpark(id: string): void {
+    this.backlog.delete(id)
+    this.allow(this.allowance)
+    this.timer.holds.delete(id)
+    this.stopIdleTimer()
+  }
+
+  private stopIdleTimer(): void {
+    if (this.backlog.size === 0 && this.timer.holds.size === 0 && !this.hasScanFailed) this.timer.stop()
+  }
+
+  private settle(id: string, turn: number): void {
+    for (const call of this.calls) {
+      if (turn > call.since && call.ids.delete(id) && call.ids.size === 0 && this.calls.delete(call)) call.resolve()
+    }
+  }
+}

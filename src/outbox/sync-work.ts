@@ -1,0 +1,193 @@
+import type { KeyEvent } from '../../machines/key/events.js'
+import type { SyncWork as SyncPort, TurnOutcome } from '../../machines/key/work.js'
+import { startTimer } from '../clock.js'
+import type { Change } from '../engine/copy.js'
+import { writing } from '../engine/storage-error.js'
+import { Task } from '../engine/task.js'
+import type { StorageLock } from '../storage/storage-adapter.js'
+import { StoreError } from '../store-error.js'
+import { guarded } from '../stream.js'
+import { equal } from '../values/equal.js'
+import { RetryAfter, WriteConflict, WriteRejected } from '../write-outcomes.js'
+import type { KeyOutbox } from './key-outbox.js'
+import { holdLeft } from './ledger.js'
+import { type Attempt, recordConflict, recordFailure, recordRejection, recordSuccess } from './record-outcome.js'
+
+/** The I/O of the sync region: one attempt at a key's oldest write. */
+export class SyncWork implements SyncPort {
+  private readonly box: KeyOutbox
+  /** Aborts the claim, the post or the merge that is under way. */
+  private task: Task | undefined
+  private lock: StorageLock | undefined
+  private attempt: Attempt | undefined
+  private holdMs = 0
+  private hasWaitingReaders = false
+
+  constructor(box: KeyOutbox) {
+    this.box = box
+  }
+
+  get hasCallers(): boolean {
+    return this.box.hasCallers
+  }
+
+  get lastError(): unknown {
+    const { outbox, session } = this.box
+    const message =
+      'The key has pending writes that cannot be sent now, so it was not fetched. Resume or sync the store.'
+    return outbox.errors.has(session.id) ? outbox.errors.get(session.id) : new StoreError('UNSYNCED', message)
+  }
+
+  rejectedElsewhere(): NonNullable<Change['errors']> {
+    return this.box.takeUnheard()
+  }
+
+  setReadersWaiting(areWaiting: boolean): void {
+    if (areWaiting !== this.hasWaitingReaders) this.box.outbox.sending.countWaiters(areWaiting ? 1 : -1)
+    this.hasWaitingReaders = areWaiting
+  }
+
+  askForTurn(): void {
+    this.box.outbox.sending.want([this.box.session.id])
+  }
+
+  endTurn(outcome: TurnOutcome): void {
+    const { outbox, session } = this.box
+    const { holdMs } = this
+    session.engine.locks.release(this.lock)
+    this.lock = this.attempt = undefined
+    this.holdMs = 0
+    outbox.sending.endTurn(session.id, outcome, holdMs)
+  }
+
+  claim(): void {
+    const { box } = this
+    const { engine, id, key } = box.session
+    const isPaused = (): boolean => engine.status.get().paused
+    this.attempt = undefined
+    // Only another store can keep it waiting, for as long as that one's post may take.
+    const task = this.begin(engine.records && 'Another store has been sending this key for')
+    const run = async (): Promise<void> => {
+      if (engine.records && !this.lock) {
+        const lock = await writing(() => engine.locks.take('send', id, { signal: task.signal }))
+        if (task.isOver) return engine.locks.release(lock)
+        this.lock = lock
+      }
+      task.stopTimer()
+      await engine.locks.edit(id, async (held) => {
+        const ledger = task.isOver ? undefined : await box.load(held)
+        if (task.isOver || !ledger) return task.send({ type: 'claim.empty' })
+        await box.restoreRow(ledger.writes.at(-1)!).catch(engine.report)
+        const holdMs = holdLeft(ledger, engine.clock.now())
+        if (holdMs > 0 && !task.isOver) return ((this.holdMs = holdMs), task.send({ type: 'claim.held' }))
+        const write = ledger.writes[0]!
+        const [value, base] = [
+          await engine.fromStored(write.local, key),
+          await engine.fromStored(ledger.base.local, key),
+        ]
+        const number = ledger.attempts + 1
+        if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
+        // Counted before the post, so that a restart knows that the server may have it. A full disk must not stop it.
+        await box.save({ ...ledger, attempts: number, hold: undefined }, held).catch(engine.report)
+        if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
+        this.attempt = { write, value, base, etag: ledger.base.etag, number, conflicts: ledger.conflicts }
+        task.send({ type: 'claim.ready' })
+      })
+    }
+    run().catch((error: unknown) => task.send({ type: 'attempt.failed', parcel: error }))
+  }
+
+  post(): void {
+    const { box } = this
+    const { engine, key } = box.session
+    const { write, value, base, etag, number, conflicts } = this.attempt!
+    const { updater } = box.outbox
+    const task = this.begin('The updater has not answered for')
+    const context = {
+      writeId: write.writeId,
+      base: engine.detach(base),
+      etag,
+      attempt: number,
+      get signal() {
+        return task.signal
+      },
+    }
+    const send = (event: KeyEvent): void => {
+      if (!task.isOver) box.posting = undefined
+      task.send(event)
+    }
+    const call = async (): Promise<unknown> => {
+      if (value !== undefined) return updater.post(key, engine.detach(value), context)
+      box.outbox.checkCanRemove()
+      return updater.remove!(key, context)
+    }
+    box.posting = write.writeId
+    call().then(
+      (response) => send({ type: 'post.accepted', parcel: { response } }),
+      (error: unknown) => {
+        if (!(error instanceof WriteConflict)) {
+          return send({ type: error instanceof WriteRejected ? 'post.rejected' : 'attempt.failed', parcel: error })
+        }
+        const identical = equal(error.remote, value)
+        send({ type: 'post.conflicted', parcel: error, identical, inARow: conflicts + 1 })
+      },
+    )
+  }
+
+  abort(): void {
+    this.box.posting = undefined
+    this.task?.abort()
+  }
+
+  recordSuccess(outcome: { response: unknown } | WriteConflict): void {
+    this.record(() => recordSuccess(this.box, this.attempt!, outcome))
+  }
+
+  recordRejection(error: WriteRejected | WriteConflict): void {
+    this.record(() => recordRejection(this.box, this.attempt!, error))
+  }
+
+  resolveConflict(conflict: WriteConflict): void {
+    this.record((task) => recordConflict(this.box, this.attempt!, conflict, () => !task.isOver))
+  }
+
+  recordFailure(error: unknown): void {
+    const { box, attempt } = this
+    const { engine, key } = box.session
+    box.posting = undefined
+    this.holdMs = error instanceof RetryAfter ? error.ms : 0
+    guarded(engine.report, () => box.outbox.updater.onFailure?.(error, key))
+    this.record(() => recordFailure(box, attempt, error, this.holdMs).catch(engine.report))
+  }
+
+  answerQueued(): void {
+    this.box.answerQueued(this.box.outbox.errors.get(this.box.session.id))
+  }
+
+  private record(work: (task: Task) => Promise<unknown>): void {
+    const task = this.begin(undefined)
+    work(task).then(
+      () => task.send({ type: 'sync.recorded' }),
+      (error: unknown) => task.send({ type: 'attempt.failed', parcel: error }),
+    )
+  }
+
+  /** With the start of a message, the task fails when `syncRetry.timeout` has passed. */
+  private begin(slowness: string | undefined): Task {
+    const { outbox, session } = this.box
+    const task = (this.task = new Task((event) => session.send(event)))
+    const { timeout = 30_000 } = outbox.options.syncRetry ?? {}
+    if (slowness && timeout < Infinity) {
+      const timer = startTimer(session.engine.clock, timeout, () => {
+        const error = new StoreError(
+          'TIMEOUT',
+          `${slowness} ${timeout} ms. The write is kept, and will be tried again.`,
+        )
+        task.abort(error)
+        session.send({ type: 'attempt.failed', parcel: error })
+      })
+      task.stopTimer = outbox.sending.adoptTimeout(timer)
+    }
+    return task
+  }
+}

@@ -1,0 +1,266 @@
+import type { WriteWork as WritePort } from '../../machines/key/work.js'
+import type { Reader } from '../engine/audience.js'
+import type { TrackedCaller } from '../engine/changes-under-way.js'
+import { copyOf, type StoredCopy } from '../engine/copy.js'
+import type { Section } from '../engine/key-locks.js'
+import { sendRead } from '../engine/read-methods.js'
+import type { Held } from '../engine/records.js'
+import { storageError, writing } from '../engine/storage-error.js'
+import type { WaitOptions, WriteResult } from '../mutable-store.js'
+import { StoreError } from '../store-error.js'
+import { applyRecipe } from '../values/apply-recipe.js'
+import { clone } from '../values/clone.js'
+import { equal } from '../values/equal.js'
+import { WriteRejected } from '../write-outcomes.js'
+import { discardedError, type KeyOutbox } from './key-outbox.js'
+import { type Ledger, newLedger, type QueuedWrite } from './ledger.js'
+import { readBase } from './read-base.js'
+
+/** A write has a `value`, an update a `recipe`, a discard a `writeId`, and a remove none of them. */
+export interface Edit extends WaitOptions {
+  readonly caller: TrackedCaller<WriteResult | boolean>
+  readonly value?: unknown
+  readonly base?: unknown
+  readonly recipe?: (draft: never) => unknown
+  readonly writeId?: string
+  /** An update that has come back from a fetch, whose value needs no validator. */
+  readonly isFetched?: boolean
+}
+
+/** A write that is in the outbox and not yet accepted. */
+interface Recorded {
+  readonly write: QueuedWrite
+  readonly value: unknown
+  readonly before: Ledger | undefined
+  readonly base: StoredCopy
+}
+
+/** The I/O of the write region. The chart runs one edit at a time. */
+export class WriteWork implements WritePort {
+  private readonly box: KeyOutbox
+  private edit: Edit | undefined
+  private section: Section | undefined
+  private recorded: Recorded | undefined
+  /** The value that an edit of an older version is to be merged with. */
+  private current: unknown
+  private failure: unknown
+  private answer: (() => void) | undefined
+
+  constructor(box: KeyOutbox) {
+    this.box = box
+  }
+
+  begin(edit: Edit): void {
+    this.edit = edit
+  }
+
+  queue(): void {
+    this.step(async () => {
+      const { box } = this
+      const { engine, id, key } = box.session
+      const edit = this.edit!
+      const held = (this.section = await engine.locks.enter(id))
+      if (held.error) throw held.error
+      const before = await writing(() => box.load(held))
+      let base = before?.base ?? (await readBase(box.session, held))
+      let { value } = edit
+      if (edit.recipe || edit.base !== undefined) {
+        const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
+        if (edit.recipe) {
+          if (before && current === undefined) throw new StoreError('NO_DATA', 'The key is being removed. Use `write`.')
+          const isUsable = before || edit.isFetched ? current !== undefined : await engine.isValid(copyOf(current), key)
+          if (!isUsable) return 'write.needsValue'
+          value = applyRecipe(current, edit.recipe)
+        } else if (!before && current === undefined) base = { local: await engine.toStored(edit.base, key) }
+        else if (!equal(current, edit.base)) return ((this.current = current), 'write.diverged')
+      }
+      const write = box.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
+      try {
+        await box.save(before ? { ...before, writes: [...before.writes, write] } : newLedger(base, [write]), held)
+      } catch (error) {
+        // A storage that reports a failure may have kept the record all the same.
+        const stands = await this.takeBack(write, before, held)
+        if (!stands) throw error
+      }
+      this.recorded = { write, value, before, base }
+      return 'write.queued'
+    })
+  }
+
+  merge(): void {
+    this.leave()
+    this.step(async () => {
+      const { outbox, session } = this.box
+      const { engine, id, key } = session
+      const edit = this.edit!
+      try {
+        const value = await outbox.resolve({ key, base: edit.base, local: edit.value, remote: this.current })
+        if (value === undefined) outbox.checkCanRemove()
+        this.edit = { ...edit, value, base: this.current }
+        return 'write.merged'
+      } catch (error) {
+        if (!(error instanceof WriteRejected)) throw error
+        const write = outbox.newWrite(await engine.toStored(edit.value, key))
+        await engine.locks.edit(id, (held) =>
+          writing(() => outbox.rejected.add(id, { write, attempts: 0, error }, held)),
+        )
+        session.audience.tell(session.audience.streams, { type: 'error', error, origin: 'updater' })
+        this.answer = () => edit.caller.resolve({ status: 'rejected', writeId: write.writeId, error })
+        return 'write.ended'
+      }
+    })
+  }
+
+  writeLocally(): void {
+    const { session } = this.box
+    const { source, detach, report } = session.engine
+    const { write } = this.recorded!
+    if (!source.exists) return this.sendAccepted()
+    const run = async (): Promise<void> => {
+      await source.writeRow(session, source.user && detach(write.local))
+      this.box.rowHolds = write.writeId
+      // Once the user's row has changed, the write stands. The record beside it is written again when the key is clean.
+      await source.writeRecord(session, { local: write.local }, this.section!, true).catch((error: unknown) => {
+        if (!source.user) throw error
+        report(error)
+      })
+    }
+    run().then(
+      () => this.sendAccepted(),
+      (error: unknown) => {
+        this.failure = error
+        session.send({ type: 'write.failed' })
+      },
+    )
+  }
+
+  withdraw(): void {
+    const { session } = this.box
+    const { source, report } = session.engine
+    const { write, before, base } = this.recorded!
+    const { failure } = this
+    const held = this.section!
+    void this.takeBack(write, before, held, true).then(async (stands) => {
+      // A write that cannot be taken back will be sent, so its caller must not be told that it failed.
+      if (stands) return (report(failure), this.sendAccepted())
+      const record = before || source.user ? undefined : await source.record(session.id, held).catch(report)
+      if (record?.unconfirmed) await source.writeRecord(session, base, held).catch(report)
+      this.answer = () => this.edit!.caller.reject(storageError('STORAGE_WRITE', failure))
+      session.send({ type: 'write.ended' })
+    })
+  }
+
+  discard(): void {
+    this.step(async () => {
+      const { box } = this
+      const { engine, id } = box.session
+      const { writeId, caller } = this.edit!
+      const wasThere = await engine.locks.edit(id, async (held) => {
+        const ledger = await writing(() => box.load(held))
+        const write = ledger?.writes.find((other) => other.writeId === writeId)
+        const wasRejected = box.outbox.rejected.ids.has(writeId!)
+        await writing(() => box.outbox.rejected.delete(writeId!, held))
+        if (!ledger || !write) return wasRejected
+        const writes = ledger.writes.filter((other) => other !== write)
+        await engine.source.log?.add('discarded', [...(write.covers ?? []), write.writeId])
+        await box.publish(
+          write === ledger.writes[0] ? { ...newLedger(ledger.base, writes), hold: ledger.hold } : { ...ledger, writes },
+          [],
+          held,
+        )
+        box.answerRejected([{ write, error: discardedError() }])
+        return true
+      })
+      await box.outbox.bookkeeping?.heard(id)
+      this.answer = () => caller.resolve(wasThere)
+      return 'write.ended'
+    })
+  }
+
+  park(): void {
+    const { engine, id } = this.box.session
+    const { caller, ...edit } = this.edit!
+    this.end()
+    caller.stored()
+    const resubmit = (): void =>
+      void engine.change<WriteResult>(id, 'update', { ...edit, isFetched: true }).then(caller.resolve, caller.reject)
+    const reader: Reader = { kind: 'once', policy: 'cached', hear: resubmit, end: caller.reject }
+    if (engine.isClosed) resubmit()
+    else sendRead(engine, id, reader)
+  }
+
+  accept(): void {
+    const { caller, wait } = this.edit!
+    const { writeId } = this.recorded!.write
+    this.end()
+    caller.stored()
+    if (wait === 'local') caller.resolve({ status: 'queued', writeId })
+    else this.box.await(writeId, caller)
+  }
+
+  finish(): void {
+    this.answer!()
+    this.end()
+  }
+
+  fail(error: unknown): void {
+    const { box, recorded, edit } = this
+    this.end()
+    if (recorded) edit!.caller.resolve({ status: 'queued', writeId: recorded.write.writeId, error })
+    else edit?.caller.reject(error)
+    box.session.sends.abort()
+    box.session.sends.endTurn('failed')
+    box.answerQueued(error)
+    box.outbox.sending.discover(box.session.id)
+  }
+
+  /** Restores the ledger as it was before the write. True if the write is still there. */
+  private async takeBack(
+    write: QueuedWrite,
+    before: Ledger | undefined,
+    held: Held,
+    isThere = false,
+  ): Promise<boolean> {
+    const look = (assumed: boolean): Promise<boolean> =>
+      this.box.load(held).then(
+        (ledger) => ledger?.writes.at(-1)!.writeId === write.writeId,
+        () => assumed,
+      )
+    if (!isThere && !(await look(true))) return false
+    return this.box.save(before, held).then(
+      () => false,
+      () => look(isThere),
+    )
+  }
+
+  private sendAccepted(): void {
+    const parcel = { copy: copyOf(clone(this.recorded!.value), undefined, true), origin: 'write' }
+    this.box.session.send({ type: 'write.accepted', pending: true, parcel })
+  }
+
+  /** Runs one step, and sends the event that it names. What it throws goes to the caller, and ends the edit. */
+  private step(
+    work: () => Promise<'write.queued' | 'write.needsValue' | 'write.diverged' | 'write.merged' | 'write.ended'>,
+  ): void {
+    const { session } = this.box
+    const { caller } = this.edit!
+    work().then(
+      (type) => (this.edit ? session.send({ type }) : this.leave()),
+      (error: unknown) => {
+        this.leave()
+        this.answer = () => caller.reject(error)
+        session.send({ type: 'write.ended' })
+      },
+    )
+  }
+
+  private leave(): void {
+    this.section?.leave()
+    this.section = undefined
+  }
+
+  private end(): void {
+    this.leave()
+    this.edit = this.recorded = this.current = this.failure = this.answer = undefined
+  }
+}
