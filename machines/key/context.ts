@@ -84,22 +84,21 @@ export const NEW_RUN: FetchRun = {
   dropped: false,
 }
 
-export function initialContext({ input }: { input: KeyInput }): KeyContext {
-  return {
-    key: input.key,
-    response: undefined,
-    data: undefined,
-    pending: input.pending,
-    lookups: EMPTY_QUEUE.items,
-    findings: NO_FINDINGS,
-    owesRecheck: false,
-    run: NEW_RUN,
-    changing: false,
-    deferred: EMPTY_QUEUE,
-    closing: false,
-    traits: input.traits,
-    work: input.work,
-  }
+/** The input is laid over this when the actor starts. */
+export const INITIAL_CONTEXT: KeyContext = {
+  key: undefined,
+  response: undefined,
+  data: undefined,
+  pending: false,
+  lookups: [],
+  findings: NO_FINDINGS,
+  owesRecheck: false,
+  run: NEW_RUN,
+  changing: false,
+  deferred: EMPTY_QUEUE,
+  closing: false,
+  traits: undefined as never,
+  work: undefined as never,
 }
 
 export function isSameLookup(a: Lookup, b: Lookup): boolean {

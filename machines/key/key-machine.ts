@@ -1,4 +1,4 @@
-import { initialContext } from './context.js'
+import { INITIAL_CONTEXT } from './context.js'
 import { fetchRegion } from './fetch-region.js'
 import { keySetup } from './key-setup.js'
 import { readRegion } from './read-region.js'
@@ -11,7 +11,8 @@ export const keyMachine = /* @__PURE__ */ keySetup.createMachine({
   id: 'key',
   description: 'One key of a read-only store.',
   type: 'parallel',
-  context: initialContext,
+  context: INITIAL_CONTEXT,
+  entry: 'takeInput',
   on: { read: deferred, clear: deferred, invalidate: deferred, prime: deferred, end: deferred },
   states: { read: readRegion, fetch: fetchRegion },
 })

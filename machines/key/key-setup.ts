@@ -1,4 +1,5 @@
 import { assign, enqueueActions, raise, setup } from 'xstate'
+import { inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { push, takeThrough } from '../queue.js'
 import {
   type FetchRun,
@@ -85,13 +86,16 @@ export const keySetup = /* @__PURE__ */ setup({
   },
 
   actions: {
+    takeInput: assign(({ event }) => inputOf<KeyInput>(event)),
+    patchContext: assign((_, patch: Partial<KeyContext>) => patch),
+    raiseEvent: raise((_, event: KeyEvent) => event),
     deferCommand: assign(({ context, event }) => ({ deferred: push(context.deferred, event as Command) })),
     beginChange: assign({ changing: true }),
     /** The reads behind the change start together, and the next change with them. */
     takeNextCommands: enqueueActions(({ context, enqueue }) => {
       const [commands, deferred] = takeThrough(context.deferred, ({ type }) => type !== 'read')
-      enqueue.assign({ changing: false, deferred })
-      for (const command of commands) enqueue.raise(command)
+      enqueue(patchContext({ changing: false, deferred }))
+      for (const command of commands) enqueue(raiseEvent(command))
     }),
     beginClosing: assign({ closing: true }),
     notePending: assign(({ event }) => ({ pending: (event as EventOf<'change.done'>).pending })),
@@ -137,9 +141,9 @@ export const keySetup = /* @__PURE__ */ setup({
       for (const lookup of context.lookups) {
         const refreshes = lookup.refresh && mayFetch(lookup) && event.type !== 'fetch.stored'
         enqueue(() => (refreshes ? context.work.reads.handToFetch(lookup, true) : context.work.reads.finish(lookup)))
-        if (refreshes) enqueue.raise({ type: 'fetch.wanted', shared: false })
+        if (refreshes) enqueue('askForNetwork' as never)
       }
-      enqueue.assign({ lookups: [] })
+      enqueue(patchContext({ lookups: [] }))
     }),
     oweRecheck: assign({ owesRecheck: true }),
     settleRecheck: assign({ owesRecheck: false }),

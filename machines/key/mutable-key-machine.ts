@@ -1,4 +1,4 @@
-import { initialContext } from './context.js'
+import { INITIAL_CONTEXT } from './context.js'
 import { fetchRegion } from './fetch-region.js'
 import { deferred } from './key-machine.js'
 import { mutableKeySetup } from './mutable-key-setup.js'
@@ -11,7 +11,8 @@ export const mutableKeyMachine = /* @__PURE__ */ mutableKeySetup.createMachine({
   id: 'mutableKey',
   description: 'One key of a mutable store.',
   type: 'parallel',
-  context: initialContext,
+  context: INITIAL_CONTEXT,
+  entry: 'takeInput',
   on: {
     read: deferred,
     clear: deferred,

@@ -1,5 +1,5 @@
 import { keysRegion } from './keys-region.js'
-import { initialRegistryContext, registrySetup } from './registry-setup.js'
+import { INITIAL_CONTEXT, registrySetup } from './registry-setup.js'
 import { sendingRegion } from './sending-region.js'
 
 /** The one actor of a store that looks after all of its key actors. */
@@ -7,6 +7,7 @@ export const registryMachine = /* @__PURE__ */ registrySetup.createMachine({
   id: 'registry',
   description: 'Looks after the key actors of one store.',
   type: 'parallel',
-  context: initialRegistryContext,
+  context: INITIAL_CONTEXT,
+  entry: 'takeInput',
   states: { keys: keysRegion, sending: sendingRegion },
 })

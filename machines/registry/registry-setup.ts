@@ -1,5 +1,6 @@
-import { assign, enqueueActions, setup } from 'xstate'
+import { assign, enqueueActions, raise, setup } from 'xstate'
 import type { Parcel } from '../key/events.js'
+import { inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { EMPTY_QUEUE, push, type Queue, takeThrough } from '../queue.js'
 import type { RegistryCommand, RegistryEvent } from './events.js'
 import type { RegistryWork } from './work.js'
@@ -27,8 +28,15 @@ export interface RegistryContext extends RegistryInput {
   readonly owesRecovery: boolean
 }
 
-export function initialRegistryContext({ input }: { input: RegistryInput }): RegistryContext {
-  return { ...input, deferred: EMPTY_QUEUE, failures: 0, round: 0, owesRecovery: false }
+/** The input is laid over this when the actor starts. */
+export const INITIAL_CONTEXT: RegistryContext = {
+  name: undefined,
+  paused: false,
+  deferred: EMPTY_QUEUE,
+  failures: 0,
+  round: 0,
+  owesRecovery: false,
+  work: undefined as never,
 }
 
 /** The words of the registry's chart. */
@@ -45,6 +53,9 @@ export const registrySetup = /* @__PURE__ */ setup({
   },
 
   actions: {
+    takeInput: assign(({ event }) => inputOf<RegistryInput>(event)),
+    patchContext: assign((_, patch: Partial<RegistryContext>) => patch),
+    raiseEvent: raise((_, event: RegistryEvent) => event),
     deliverToKeyActor: ({ context, event }) => context.work.keys.deliver((event as Parcel).parcel),
     stopSurplusActors: enqueueActions(({ context, enqueue }) => {
       for (const actor of context.work.keys.release(WARM_ACTORS_KEPT)) enqueue.stopChild(actor)
@@ -60,8 +71,8 @@ export const registrySetup = /* @__PURE__ */ setup({
     deferCommand: assign(({ context, event }) => ({ deferred: push(context.deferred, event as RegistryCommand) })),
     takeNextCommands: enqueueActions(({ context, enqueue }) => {
       const [commands, deferred] = takeThrough(context.deferred, ({ type }) => type !== 'key.send')
-      enqueue.assign({ deferred })
-      for (const command of commands) enqueue.raise(command)
+      enqueue(patchContext({ deferred }))
+      for (const command of commands) enqueue(raiseEvent(command))
     }),
 
     listOutbox: ({ context }) => context.work.sending?.recover(),

@@ -80,7 +80,7 @@ export function createCache<K = Key, V = unknown>(options: CacheOptions<K, V> = 
         if (loads.get(id) === started) loads.delete(id)
       }
     }
-    run().then(...settle)
+    void run().then(...settle)
     return started.promise
   }
 

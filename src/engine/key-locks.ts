@@ -5,7 +5,7 @@ import { writing } from './storage-error.js'
 /** A key's edit lock, held within this store and, unless `error` says why not, in the storage. */
 export interface Section extends Held {
   readonly error?: unknown
-  leave(): void
+  readonly leave: () => void
 }
 
 /** Lets one piece of work at a time run for each name, in the order asked. */

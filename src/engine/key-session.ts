@@ -178,7 +178,9 @@ export class KeySession implements KeyWork {
   }
 
   private setFetching(isFetching: boolean): void {
-    if (isFetching !== this.isFetching) this.engine.countFetching((this.isFetching = isFetching) ? 1 : -1)
+    if (isFetching === this.isFetching) return
+    this.isFetching = isFetching
+    this.engine.countFetching(isFetching ? 1 : -1)
   }
 
   private stopWatchingSource(): void {
