@@ -5,6 +5,9 @@ import { isSendable } from './etag.js'
 import { isGone } from './exchange.js'
 import { dataOf, read } from './read-resource.js'
 
+/** The `fetcher` of a store, or the `fetch` or `fallback` of a named one. */
+export type HttpFetcher<K, V> = (key: K, context: FetcherContext) => Promise<FetcherResult<V>>
+
 /**
  * A fetcher that gets JSON over HTTP. It revalidates with the stored ETag, and takes 404 and 410 as absent.
  *
@@ -16,7 +19,8 @@ import { dataOf, read } from './read-resource.js'
 export function httpFetcher<K = undefined, V = unknown>(
   target: HttpTarget<K>,
   options: HttpOptions<K, V> = {},
-): (key: K, context: FetcherContext) => Promise<FetcherResult<NoInfer<V>>> {
+  // TypeScript looks last at a generic call that returns a bare function type: too late to type the store's updater.
+): NoInfer<HttpFetcher<K, V>> {
   checkOption('target', target, aTarget)
   checkOptions(options, httpRules)
 

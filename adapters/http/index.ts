@@ -1,7 +1,7 @@
 export { buildUrl, type UrlPart } from './build-url.js'
 export type { HttpHeaders, HttpOptions, HttpTarget } from './endpoint.js'
 export { HttpError } from './http-error.js'
-export { httpFetcher } from './http-fetcher.js'
+export { httpFetcher, type HttpFetcher } from './http-fetcher.js'
 export { httpUpdater, type HttpUpdater, type HttpUpdaterOptions } from './http-updater.js'
 export type { HttpReply } from './reply.js'
 export type { WriteVerdict } from './write-verdict.js'

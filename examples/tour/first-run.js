@@ -12,7 +12,7 @@ const isOutcome = (response) => response.origin === 'fetcher' && response.type !
 step(1, 'A cold read', 'Nothing is in memory or on disk, so the store asks the server and keeps the answer.')
 code("countries.stream('NZL')")
 const cold = await readUntil(countries.stream('NZL'), isOutcome)
-printStates()
+printStates('NZL')
 await checkRequests('one request', ['GET /countries/NZL 200'])
 check("the value is the server's record", cold.last.value, await ask('record', 'NZL'))
 
@@ -20,7 +20,7 @@ step(2, 'Twelve readers, one request', 'Readers that want a key at the same time
 code("countries.get('JPN'), twelve times at once")
 const twelve = await Promise.all(Array.from({ length: 12 }, () => countries.get('JPN')))
 row('values', `${twelve.length} × ${describeCountry(twelve[0])}`)
-printStates()
+printStates('JPN')
 await checkRequests('one request', ['GET /countries/JPN 200'])
 check("all twelve got the server's record", twelve, Array(12).fill(await ask('record', 'JPN')))
 
@@ -28,14 +28,18 @@ step(3, 'A memory hit', 'A value that was read before is answered from memory.')
 code("countries.get('NZL')")
 const hit = await countries.get('NZL')
 row('value', describeCountry(hit))
-printStates()
+printStates('NZL')
 await checkRequests('the server was not asked', [])
 check("the value is the server's record", hit, await ask('record', 'NZL'))
 
-step(4, 'A refresh that finds nothing new', 'The local copy shows at once, and its ETag spares the download.')
+step(
+  4,
+  'A refresh that finds nothing new',
+  'The local copy comes first, from memory and disk (the source of truth). Its ETag spares the download.',
+)
 code("countries.stream('NZL', { refresh: true })")
 const refreshed = await readUntil(countries.stream('NZL', { refresh: true }), isOutcome)
-printStates()
+printStates('NZL')
 await checkRequests('the server answered 304 Not Modified', ['GET /countries/NZL 304'])
 check('the local copy was confirmed', refreshed.last.type, 'no-new-data')
 
@@ -43,7 +47,7 @@ step(5, 'The server goes down', 'The same refresh now fails, and the reader stil
 await ask('stop')
 code("countries.stream('NZL', { refresh: true })")
 const failed = await readUntil(countries.stream('NZL', { refresh: true }), isOutcome)
-printStates()
+printStates('NZL')
 check('data came first, and the error last', [failed.kinds[0], failed.last.type], ['data from cache', 'error'])
 check('the error removed nothing', countries.peek('NZL'), await ask('record', 'NZL'))
 
@@ -54,7 +58,7 @@ const result = await countries.update('NZL', (country) => {
 })
 row('result', `${result.status} (${result.error?.message})`)
 row('value', describeCountry(countries.peek('NZL')))
-printStates()
+printStates('NZL')
 check('the write is queued', [result.status, countries.status.get().pending], ['queued', 1])
 check('readers see the edit', countries.peek('NZL').note, 'Bring a raincoat')
 

@@ -1,6 +1,6 @@
 // The app's second run: it finds the edit on disk, and delivers it when the server is back.
 import { openCountries } from './countries.js'
-import { check, code, step } from './print.js'
+import { check, code, row, step } from './print.js'
 import { ask, checkRequests } from './remote-control.js'
 import { readUntil, recordStates } from './watch.js'
 
@@ -15,9 +15,13 @@ process.channel.ref()
 step(8, 'A new process reads from disk', 'Its memory is empty and the server is still down.')
 code("countries.stream('JPN')")
 const japan = await readUntil(countries.stream('JPN'), isData)
+printStates('JPN')
 code("countries.stream('NZL')")
 const edited = await readUntil(countries.stream('NZL'), isData)
-printStates()
+code('countries.sync()')
+const attempt = await countries.sync()
+row('result', `${attempt.pending} write still pending`)
+printStates('NZL')
 check('Japan came from disk', [japan.last.origin, japan.last.value], ['source-of-truth', await ask('record', 'JPN')])
 check('the edit survived', edited.last.value.note, 'Bring a raincoat')
 const pending = await countries.pendingWrites()
@@ -27,7 +31,11 @@ check(
   [writeId],
 )
 
-step(9, 'The server comes back', 'The app only watches. The store retries by itself, and the edit gets through.')
+step(
+  9,
+  'The server comes back',
+  'The app only watches (a local-only stream starts no request). The store retries by itself.',
+)
 code("countries.stream('NZL', { policy: 'local-only' })")
 const synced = readUntil(
   countries.stream('NZL', { policy: 'local-only' }),
@@ -36,7 +44,7 @@ const synced = readUntil(
 await ask('start')
 const { last } = await synced
 const left = await countries.pendingWrites()
-printStates()
+printStates('NZL')
 const [put] = await checkRequests('the edit arrived once', ['PUT /countries/NZL 200'])
 check('its Idempotency-Key is the id from before the kill', put.writeId, writeId)
 check('the server and the app agree', [await ask('record', 'NZL'), last.value.note], [last.value, 'Bring a raincoat'])

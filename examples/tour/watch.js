@@ -11,26 +11,29 @@ export async function readUntil(stream, isLast) {
   throw new Error('The stream ended early.')
 }
 
-/** Collects the states that keys go through. Give `inspect` to the store; `printStates` prints and forgets them. */
+/** Collects the states that keys go through. Give `inspect` to the store; `printStates` prints a key's new ones. */
 export function recordStates() {
-  const paths = new Map()
+  const keys = new Map()
 
-  function inspect(event) {
+  function inspect({ type, snapshot }) {
     // A microstep is each transition, also through states too brief for a subscriber to see.
-    if (event.type !== '@xstate.microstep' || event.snapshot.context?.key === undefined) return
-    for (const [region, state] of Object.entries(event.snapshot.value)) {
-      const path = paths.get(region) ?? ['idle']
+    const key = type === '@xstate.microstep' && snapshot.context?.key
+    if (!key) return
+    const paths = keys.get(key) ?? {}
+    keys.set(key, paths)
+    for (const [region, state] of Object.entries(snapshot.value)) {
+      const path = (paths[region] ??= ['idle'])
       const name = typeof state === 'string' ? state : Object.keys(state)[0]
-      paths.set(region, path.at(-1) === name ? path : [...path, name])
+      if (path.at(-1) !== name) path.push(name)
     }
   }
 
-  function printStates() {
-    const moved = [...paths].filter(([, path]) => path.length > 1)
-    if (moved.length === 0) row('states', 'none: no actor had to wake')
+  function printStates(key) {
+    const moved = Object.entries(keys.get(key) ?? {}).filter(([, path]) => path.length > 1)
+    if (moved.length === 0) row('states', 'none: the statechart did not have to run')
     for (const [index, [region, path]] of moved.entries()) {
       row(index === 0 ? 'states' : '', `${`${region}:`.padEnd(6)} ${path.join(' → ')}`)
-      paths.set(region, path.slice(-1))
+      path.splice(0, path.length - 1)
     }
   }
 

@@ -28,3 +28,15 @@ void named.write(1, 'Milk')
 createMutableStore({ fetcher: httpFetcher(url, { schema }), updater: httpUpdater(url, { schema: z.string() }) })
 // @ts-expect-error A path part cannot be missing.
 buildUrl('/api', [undefined])
+
+// It also serves as a named fetcher, as a fallback, and for a store with one key.
+const mirrored = createStore({
+  fetcher: { name: 'api', fetch: httpFetcher(url, { schema }), fallback: httpFetcher(url, { schema }) },
+})
+expectTypeOf(await mirrored.get(1)).toEqualTypeOf<Note>()
+expectTypeOf(await createStore({ fetcher: httpFetcher(() => '/me', { schema }) }).get(undefined)).toEqualTypeOf<Note>()
+createMutableStore({
+  fetcher: httpFetcher(url, { schema }),
+  updater: httpUpdater(url),
+  validator: (note) => note.due.getTime() > 0,
+})
