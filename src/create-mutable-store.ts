@@ -54,7 +54,7 @@ function writingRules(): Record<string, Rule> {
  */
 export function createMutableStore<K = Key, R = unknown, L = Fetched<R>, V = L, P = unknown>(
   options: MutableStoreOptions<K, R, L, V, P>,
-): MutableStore<K, V, P> {
+): MutableStore<K, V, P, Fetched<R>> {
   const settings = settingsOf(options, writingRules(), ['updater']) as Settings & OutboxOptions
   const engine = new Engine(settings, mutableKeyMachine as unknown as typeof keyMachine, {
     paused: settings.paused ?? false,
@@ -91,5 +91,5 @@ export function createMutableStore<K = Key, R = unknown, L = Fetched<R>, V = L, 
     remove: () => remove(key, { wait: 'local' }),
     sync: () => engine.send(keyId(key), { type: 'sync' }),
   }))
-  return { ...store, ...methods, write, update, remove } as unknown as MutableStore<K, V, P>
+  return { ...store, ...methods, write, update, remove } as unknown as MutableStore<K, V, P, Fetched<R>>
 }

@@ -16,6 +16,6 @@ import type { Store } from './store.js'
  */
 export function createStore<K = Key, R = unknown, L = Fetched<R>, V = L>(
   options: StoreOptions<K, R, L, V>,
-): Store<K, V> {
-  return storeMethods(new Engine(settingsOf(options), keyMachine)) as Store<K, V>
+): Store<K, V, Fetched<R>> {
+  return storeMethods(new Engine(settingsOf(options), keyMachine)) as Store<K, V, Fetched<R>>
 }

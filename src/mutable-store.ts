@@ -114,7 +114,7 @@ export interface OutboxMethods<K, V> {
 }
 
 /** A store that also takes edits, keeps them while offline, and delivers them. */
-export interface MutableStore<K, V, P = unknown> extends Omit<Store<K, V>, 'actor'>, OutboxMethods<K, V> {
+export interface MutableStore<K, V, P = unknown, N = V> extends Omit<Store<K, V, N>, 'actor'>, OutboxMethods<K, V> {
   /** Rejects only if the write was not accepted, and then nothing was changed or will be sent. */
   readonly write: (key: K, value: V, options?: WriteOptions<V>) => Promise<WriteResult<P>>
   /** Runs an Immer recipe on the current value, atomically across everything that shares the storage. */

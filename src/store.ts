@@ -65,8 +65,8 @@ export type RegistryActor = ActorRef<
   never
 >
 
-/** Values by key, from memory, disk or the network. Its methods work when detached. */
-export interface Store<K, V> extends AsyncDisposable {
+/** Values by key, from memory, disk or the network. Its methods work when detached. `N` is what is fetched. */
+export interface Store<K, V, N = V> extends AsyncDisposable {
   /** The first data from memory, else disk, else the network. Rejects with the fetcher's error, or `NO_DATA`. */
   readonly get: (key: K, options?: GetOptions) => Promise<V>
   /** The value from the network. */
@@ -77,8 +77,8 @@ export interface Store<K, V> extends AsyncDisposable {
   readonly stream: (key: K, options?: StreamOptions) => Stream<ReadResponse<V>>
   /** Each value that is fetched or written, on any key. */
   readonly updates: Stream<{ readonly key: K; readonly value: V }>
-  /** Stores a value as if it had just been fetched. It does not replace a pending write. */
-  readonly prime: (key: K, value: V) => Promise<void>
+  /** Stores a value as if it had just been fetched, through the converter. It does not replace a pending write. */
+  readonly prime: (key: K, value: N) => Promise<void>
   /** Marks the key stale, durably, and refetches it for open streams. */
   readonly invalidate: (key: K) => Promise<void>
   readonly invalidateAll: (filter?: (key: K) => boolean) => Promise<void>

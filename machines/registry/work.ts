@@ -22,7 +22,7 @@ export interface SendingWork {
   grantTurns(): void
   /** Tells the keys that asked for a turn that there is none. */
   refuseTurns(): void
-  /** Lets this many keys of the backlog, taken in rotation, have a turn. */
+  /** Lets this many keys of the backlog, taken in rotation, have a turn. Those that have one now count. */
   allow(count: number): void
   /** Sets the store's one timer, unless it is due sooner or nothing waits for it. Sends `timer.fired`. */
   setTimer(round: number): void

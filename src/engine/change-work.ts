@@ -1,9 +1,8 @@
 import type { ChangeWork as ChangePort } from '../../machines/key/work.js'
 import type { Reader } from './audience.js'
-import { type Copy, copyOf } from './copy.js'
+import { copyOf } from './copy.js'
 import type { Caller } from './engine.js'
 import type { KeySession } from './key-session.js'
-import { readHeld } from './local-copy.js'
 import { writing } from './storage-error.js'
 
 export interface ChangeCommand {
@@ -85,18 +84,18 @@ export class ChangeWork implements ChangePort {
     const { session } = this
     const { engine, id, key } = session
     this.run(caller, async () => {
-      const stored = { local: await engine.toStored(value, key), updatedAt: engine.clock.now() }
+      const stored = { local: await engine.toLocal(value, key), updatedAt: engine.clock.now() }
+      let output = engine.source.user ? undefined : await engine.toOutput(stored.local, key)
       await engine.locks.edit(id, async (held) => {
         // Like a fetched value, it never replaces a pending write.
         if (await writing(() => engine.outbox?.view(session, held))) return
         await writing(() => engine.source.record(id, held))
         await engine.source.write(session, stored, held)
-        const copy: Copy = engine.source.user
-          ? await readHeld(session, held).then(
-              (read) => copyOf(read.copy.value ?? value, stored),
-              () => copyOf(value, stored),
-            )
-          : engine.confirmed(value, stored)
+        if (engine.source.user) {
+          const row = await engine.source.readRow(session).catch(engine.report)
+          output = await engine.toOutput(engine.detach(row ?? stored.local), key)
+        }
+        const copy = engine.confirmed(output, stored)
         session.send({ type: 'value.primed', pending: false, parcel: { copy, origin: 'fetcher' } })
       })
     })

@@ -140,6 +140,11 @@ export class Engine {
     }
   }
 
+  async toLocal(fetched: unknown, key: unknown): Promise<unknown> {
+    const convert = this.settings.converter?.fromNetworkToLocal
+    return convert ? checkValue(await convert(fetched, key), '`fromNetworkToLocal`') : fetched
+  }
+
   async toOutput(local: unknown, key: unknown): Promise<unknown> {
     const convert = this.settings.converter?.fromLocalToOutput
     return convert && local !== undefined ? checkValue(await convert(local, key), '`fromLocalToOutput`') : local

@@ -131,9 +131,9 @@ export class ReadWork implements ReadPort {
     const { audience } = session
     for (const { error, origin } of errors) audience.tell(audience.streams, { type: 'error', error, origin })
     if (!copy) return
-    const before = session.latest()
+    const before = { ...session.latest() }
     this.takeIn(copy, true)
-    if (copy.pending || before?.value === undefined || before.pending) return
+    if (copy.pending || before.value === undefined || before.pending) return
     const isCleared = copy.value === undefined
     if (!isCleared && (!copy.invalidated || before.invalidated)) return
     const readers = audience.listeners().filter((reader) => !isCleared || reader.refetchOnClear)

@@ -80,6 +80,10 @@ export class Source {
     })
   }
 
+  readRow({ key }: Place): Promise<unknown> {
+    return reading(async () => (await this.user!.read(key)) ?? undefined)
+  }
+
   /** A stored value in today's form, or `undefined` if there is no way to get there. */
   async upgrade(local: unknown, version: number): Promise<unknown> {
     return this.migrate && checkValue(await this.migrate(local, version), '`migrate`')

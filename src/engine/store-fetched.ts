@@ -1,12 +1,11 @@
 import type { FetchRun } from '../../machines/key/context.js'
 import type { KeyEvent } from '../../machines/key/events.js'
-import { checkValue } from '../values/check-value.js'
 import { type Change, type Copy, type StoredCopy } from './copy.js'
 import type { Basis } from './fetch-basis.js'
 import type { KeySession } from './key-session.js'
 import { readHeld } from './local-copy.js'
 import type { Held } from './records.js'
-import { reading, storageError, writing } from './storage-error.js'
+import { storageError, writing } from './storage-error.js'
 
 /** What a fetcher brought, in the network's form. */
 export type Outcome =
@@ -39,9 +38,7 @@ export async function storeFetched(
   const { engine, id, key } = session
   const { source } = engine
   const send = (event: KeyEvent): void => void (isWanted() && session.send(event))
-  const convert = engine.settings.converter?.fromNetworkToLocal
-  let local = outcome.kind === 'data' ? outcome.value : undefined
-  if (convert && local !== undefined) local = checkValue(await convert(local, key), '`fromNetworkToLocal`')
+  let local = outcome.kind === 'data' ? await engine.toLocal(outcome.value, key) : undefined
   // A value that cannot be converted must not replace a good one. The user's rows are converted once read back.
   let value = source.user ? undefined : await engine.toOutput(local, key)
   const updatedAt = engine.clock.now()
@@ -83,7 +80,7 @@ export async function storeFetched(
     }
     if (source.user && local !== undefined) {
       try {
-        if (!unsaved) local = engine.detach(await reading(() => source.user!.read(key))) ?? local
+        if (!unsaved) local = engine.detach(await source.readRow(session)) ?? local
       } catch (error) {
         errors = [{ error, origin: 'source-of-truth' }]
       }
@@ -140,8 +137,7 @@ async function confirm(session: KeySession, basis: Basis, updatedAt: number, hel
   if (stored.local !== undefined && !stored.unconfirmed) {
     await source.writeRecord(session, { local: stored.local, etag: stored.etag, updatedAt }, held)
   }
-  // The memory of a user's row is the only place for its age when there is no storage.
   if (copy || records) return copy?.suspect ? undefined : copy
-  const { copy: read } = await readHeld(session, held)
-  return (await session.engine.isValid(read, session.key)) ? read : undefined
+  // With no storage only memory can keep the row's age. The row is still served from the source, once validated.
+  return { ...(await readHeld(session, held)).copy, suspect: true }
 }

@@ -122,8 +122,8 @@ export class Outbox implements OutboxPort {
   async alignRow(place: Place, local: unknown): Promise<void> {
     const { source } = this.engine
     if (!source.user) return
-    const holdsIt = await reading(() => source.user!.read(place.key)).then(
-      (row) => equal(row ?? undefined, local ?? undefined),
+    const holdsIt = await source.readRow(place).then(
+      (row) => equal(row, local ?? undefined),
       () => false,
     )
     if (!holdsIt) await source.writeRow(place, clone(local))

@@ -162,7 +162,8 @@ export class SendQueue implements SendingWork {
   }
 
   allow(count: number): void {
-    this.allowance = Math.min(count, this.backlog.size)
+    const probing = [...this.turns.values()].filter(({ probe }) => probe).length
+    this.allowance = Math.max(0, Math.min(count - probing, this.backlog.size))
   }
 
   setTimer(round: number): void {
@@ -183,7 +184,7 @@ export class SendQueue implements SendingWork {
 
   private ask(id: string): void {
     this.backlog.delete(id)
-    this.allow(this.allowance)
+    this.allowance = Math.min(this.allowance, this.backlog.size)
     this.timer.holds.delete(id)
     this.asked.add(id)
   }
@@ -197,7 +198,7 @@ export class SendQueue implements SendingWork {
 
   private unpark(id: string): void {
     this.backlog.delete(id)
-    this.allow(this.allowance)
+    this.allowance = Math.min(this.allowance, this.backlog.size)
     this.timer.holds.delete(id)
     this.stopIdleTimer()
   }
