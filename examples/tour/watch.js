@@ -32,10 +32,15 @@ export function recordStates() {
     const moved = Object.entries(keys.get(key) ?? {}).filter(([, path]) => path.length > 1)
     if (moved.length === 0) row('states', 'none: the statechart did not have to run')
     for (const [index, [region, path]] of moved.entries()) {
-      row(index === 0 ? 'states' : '', `${`${region}:`.padEnd(6)} ${path.join(' → ')}`)
+      row(index === 0 ? 'states' : '', `${`${region}:`.padEnd(6)} ${wrap(path)}`)
       path.splice(0, path.length - 1)
     }
   }
 
   return { inspect, printStates }
+}
+
+/** Joins states with arrows, seven to a line. */
+function wrap([first, ...rest]) {
+  return rest.reduce((text, name, index) => `${text}${index % 7 === 6 ? `\n${' '.repeat(22)}` : ' '}→ ${name}`, first)
 }
