@@ -1,3 +1,4 @@
+import type { Callback } from './callback.js'
 import type { Fetched } from './fetcher.js'
 import type { MutableKeyActor } from './key-actor.js'
 import type { Awaitable, StoreOptions } from './store-options.js'
@@ -42,7 +43,7 @@ export interface SyncOptions<K, V> {
   /** `false` sends every write, in order. By default those that queued behind a post go as one. */
   coalesce?: boolean | undefined
   /** Gives the value to send instead, or throws `WriteRejected`. Default `mergeFields`. */
-  resolveConflict?: ((conflict: Conflict<K, V>) => Awaitable<V | undefined>) | undefined
+  resolveConflict?: Callback<[conflict: Conflict<K, V>], Awaitable<V | undefined>> | undefined
   /** What a fetch does when the pending writes could not be sent first. Default `'keep-local'`. */
   onUnsyncedRead?: 'keep-local' | 'take-remote' | undefined
 }

@@ -1,3 +1,4 @@
+import type { Callback } from './callback.js'
 import type { InspectionEvent, Observer } from 'xstate'
 import type { Cache } from './cache/create-cache.js'
 import type { MemoryPolicy } from './cache/lru.js'
@@ -22,9 +23,9 @@ export interface SourceOfTruth<K, L> {
 
 /** Turns what the network gives (`N`) into what is stored (`L`), and that into what readers get (`V`), and back. */
 export interface Converter<K, N, L, V> {
-  fromNetworkToLocal?: ((value: N, key: K) => Awaitable<L>) | undefined
-  fromLocalToOutput?: ((value: NoInfer<L>, key: K) => Awaitable<V>) | undefined
-  fromOutputToLocal?: ((value: NoInfer<V>, key: K) => Awaitable<NoInfer<L>>) | undefined
+  fromNetworkToLocal?: Callback<[value: N, key: K], Awaitable<L>> | undefined
+  fromLocalToOutput?: Callback<[value: NoInfer<L>, key: K], Awaitable<V>> | undefined
+  fromOutputToLocal?: Callback<[value: NoInfer<V>, key: K], Awaitable<NoInfer<L>>> | undefined
 }
 
 export interface RetryOptions {
@@ -46,7 +47,7 @@ export interface StoreOptions<K, R, L = Fetched<R>, V = L> {
   sourceOfTruth?: SourceOfTruth<NoInfer<K>, NoInfer<L>> | undefined
   converter?: Converter<NoInfer<K>, NoInfer<Fetched<R>>, L, V> | undefined
   /** A local value that fails it, or makes it throw, is never served. Fetched and pending values skip it. */
-  validator?: ((value: NoInfer<V>, key: NoInfer<K>) => Awaitable<boolean>) | undefined
+  validator?: Callback<[value: NoInfer<V>, key: NoInfer<K>], Awaitable<boolean>> | undefined
   /** Milliseconds after which a value is stale. Default: never. */
   maxAge?: number | undefined
   /** Default `'refresh-on-stale'`. */

@@ -1,3 +1,4 @@
+import type { Callback } from './callback.js'
 import type { FetchedData } from './fetcher-result.js'
 
 /** What an updater is told about the write that it sends. */
@@ -15,18 +16,18 @@ export interface UpdaterContext<V> {
 }
 
 /** Sends one value to the server. Returning is success; see `RetryAfter`, `WriteRejected` and `WriteConflict`. */
-export type Post<K, V, R> = (key: K, value: V, context: UpdaterContext<V>) => R | PromiseLike<R>
+export type Post<K, V, R> = Callback<[key: K, value: V, context: UpdaterContext<V>], R | PromiseLike<R>>
 
 export interface UpdaterObject<K, V, R> {
   post: Post<K, V, R>
   /** Deletes the key on the server. Without it `store.remove` is `NOT_SUPPORTED`. */
-  remove?: ((key: K, context: UpdaterContext<V>) => unknown) | undefined
+  remove?: Callback<[key: K, context: UpdaterContext<V>], unknown> | undefined
   /** The server's version of the value just posted. `undefined`, bare or in `FetcherResult.data`, keeps what was sent. */
-  adopt?: ((response: R, key: K) => Adopted<NoInfer<V>> | PromiseLike<Adopted<NoInfer<V>>>) | undefined
+  adopt?: Callback<[response: R, key: K], Adopted<NoInfer<V>> | PromiseLike<Adopted<NoInfer<V>>>> | undefined
   /** Called after each post or remove that succeeds. */
-  onSuccess?: ((response: R | undefined, key: K) => unknown) | undefined
+  onSuccess?: Callback<[response: R | undefined, key: K], unknown> | undefined
   /** Called after each attempt that fails or is rejected. */
-  onFailure?: ((error: unknown, key: K) => unknown) | undefined
+  onFailure?: Callback<[error: unknown, key: K], unknown> | undefined
 }
 
 type Adopted<V> = V | FetchedData<V | undefined> | undefined

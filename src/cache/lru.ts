@@ -1,3 +1,4 @@
+import type { Callback } from '../callback.js'
 import { aCount, aFunction, anAmount, invalidOption, type Rule, show } from '../check-options.js'
 import type { Clock } from '../clock.js'
 
@@ -10,7 +11,7 @@ export interface MemoryPolicy<K, V> {
   maxSize?: number | undefined
   /** The most weight, as `weigher` counts it. */
   maxWeight?: number | undefined
-  weigher?: ((key: K, value: V) => number) | undefined
+  weigher?: Callback<[key: K, value: V], number> | undefined
   /** Milliseconds from when an entry was set. */
   expireAfterWrite?: number | undefined
   /** Milliseconds from when an entry was last set or read. */

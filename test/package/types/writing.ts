@@ -1,4 +1,4 @@
-import { createMutableStore } from 'storechart'
+import { type Conflict, createMutableStore } from 'storechart'
 import { expectTypeOf } from 'vitest'
 
 interface Note {
@@ -46,3 +46,29 @@ notes.actor(1).send({ type: 'write', value: 1 })
 createMutableStore({ fetcher: (id: number) => load(id) })
 // @ts-expect-error The updater takes what the fetcher gives.
 createMutableStore({ fetcher: (id: number) => load(id), updater: (_id: number, text: string) => text })
+
+// A fetcher whose context is left to inference, beside callbacks that are annotated.
+{
+  type Todo = { title: string }
+  const load = async (_id: number, _signal: AbortSignal): Promise<Todo> => ({ title: '' })
+  const todos = createMutableStore({
+    fetcher: (id: number, { signal }) => load(id, signal),
+    updater: async (_id: number, todo: Todo) => todo.title.length,
+    validator: (todo: Todo) => todo.title !== '',
+    resolveConflict: ({ local }: Conflict<number, Todo>) => local,
+    memory: { maxWeight: 9, weigher: (_id: number, todo: Todo) => todo.title.length },
+    sourceOfTruth: { read: (_id: number): Todo | undefined => undefined, write: (_id: number, _todo: Todo) => {} },
+    migrate: (old: unknown) => old as Todo,
+  })
+  const title: string = (await todos.get(1)).title
+  const lengths = createMutableStore({
+    fetcher: (id: number, { signal }) => load(id, signal),
+    converter: {
+      fromNetworkToLocal: (todo: Todo) => todo.title,
+      fromLocalToOutput: (text: string) => ({ text }),
+      fromOutputToLocal: ({ text }: { text: string }) => text,
+    },
+    updater: async (_id: number, _value: { text: string }) => {},
+  })
+  await lengths.write(1, { text: title })
+}
