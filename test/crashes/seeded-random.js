@@ -1,0 +1,9 @@
+/** Gives whole numbers below a limit, the same for the same seed (mulberry32). */
+export function seededRandom(seed) {
+  return (limit) => {
+    seed = (seed + 0x6d2b79f5) | 0
+    let mixed = Math.imul(seed ^ (seed >>> 15), seed | 1)
+    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61)
+    return ((mixed ^ (mixed >>> 14)) >>> 0) % limit
+  }
+}

@@ -1,0 +1,5 @@
+import { fileStorage } from 'storechart/file'
+
+export function connect(folder) {
+  return { storage: fileStorage(folder), disconnect() {} }
+}
