@@ -31,9 +31,11 @@ export function unpackRecord(file: Buffer, path: string): Encoded {
   if (!header || file.toString('latin1', 0, CHECKSUM_LENGTH) !== checksumOf(file)) {
     throw new StoreError('UNREADABLE_RECORD', `The file ${path} is cut short or garbled. Restore it or remove it.`)
   }
-  // Not UNREADABLE_RECORD, for which a store would move the record away from the release that can read it.
+  // Not UNREADABLE_RECORD, for which a store would move the record away from the release that can read it. By
+  // the cause it tells this from a failing disk, and goes on with its other keys.
   if (header.format !== FORMAT) {
-    throw new StoreError('STORAGE_READ', `The file ${path} has the newer format ${header.format}. Upgrade Storechart.`)
+    const message = `The file ${path} has the newer format ${header.format}. Upgrade Storechart.`
+    throw new StoreError('STORAGE_READ', message, { cause: { newerFormat: header.format } })
   }
   const data = file.subarray(file.indexOf('\n') + 1)
   return header.type === 'bytes' ? data : data.toString(header.type)

@@ -42,6 +42,13 @@ describe.each(Object.entries(upgrades))('a record of a newer %s', (_, upgrade) =
     await expectUntouched()
   })
 
+  test('is not overwritten when an older write of its key is sent', async () => {
+    const { store, sent, expectUntouched } = await openNewer(/values\/single/)
+    await store.sync()
+    expect([sent('long'), sent('other')]).toEqual([[1, 2, 3, 4, 5], ['fine']])
+    await expectUntouched()
+  })
+
   test('in the outbox is left for the newer release to send, and the other keys sync', async () => {
     const { store, sent, expectUntouched } = await openNewer(/outbox\/single/)
     expect(await store.sync()).toEqual({ pending: 0 })
