@@ -52,6 +52,15 @@ test.for(['bytes', 'files'])(
   },
 )
 
+test('on a disk with no more files pending writes wait, and a clear is refused', async (context) => {
+  const { server, call, fill } = await onSmallDisk(context)
+  await fill('files')
+  await call('resume')
+  expect(await call('sync')).toEqual({ pending: 4 })
+  expect(await call('clear', 'cached')).toEqual(failure('STORAGE_WRITE', 'Free some disk space.'))
+  expect(server.arrived).toEqual([])
+})
+
 test('a write that fits in the outbox but not beside it is taken back', async (context) => {
   const { server, call } = await onSmallDisk(context)
   expect(await call('write', 'cached', 'x'.repeat(150_000))).toEqual(failure('STORAGE_WRITE', 'Free some disk space.'))

@@ -41,6 +41,7 @@ export async function usedFolder() {
   const filesUnder = (kind) =>
     filesIn(records).flatMap((file) => (file.startsWith(`notes/${kind}/`) ? join(records, file) : []))
   return {
+    folder,
     server,
     storage,
     errors,
