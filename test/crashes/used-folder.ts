@@ -47,7 +47,7 @@ export async function usedFolder() {
     errors,
     open,
     /** The first record whose path matches, and its file. */
-    async find(pattern: RegExp) {
+    find: async (pattern: RegExp) => {
       const path = (await storage.list('')).find((path) => pattern.test(path))!
       return { path, file: join(records, `${path.replaceAll('.', '%2e').replaceAll(':', '%3a')}.rec`) }
     },

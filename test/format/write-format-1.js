@@ -23,7 +23,8 @@ const store = createMutableStore({
   storage,
   clock,
   syncRetry: { baseDelay: 1e9, maxDelay: 1e9 },
-  fetcher: (key) => FetcherResult.data(key === 'rich' ? richValue : `${key} base`, { etag: `"${key}-1"` }),
+  fetcher: (/** @type {any} */ key) =>
+    FetcherResult.data(key === 'rich' ? richValue : `${key} base`, { etag: `"${key}-1"` }),
   updater: { post, remove: post },
 })
 const write = async (label, key, value) => void (ids[label] = (await store.write(key, value)).writeId)
