@@ -61,22 +61,25 @@ export async function readLocal(
 ): Promise<void> {
   const { engine, id } = session
   const { local: turnstile } = engine.locks
+  const isValid = async ({ copy }: Local): Promise<boolean> =>
+    !validate || copy.pending || copy.value === undefined || engine.isValid(copy, session.key)
   for (;;) {
     while (turnstile.busy(id)) await turnstile.busy(id)
     if (!isWanted()) return
     const { revision } = session
-    let local = await readUnlocked(session)
-    if (!local) {
-      const section = await engine.locks.enter(id)
-      local = await readHeld(session, section).finally(section.leave)
-    }
-    const isValid =
-      !validate ||
-      local.copy.pending ||
-      local.copy.value === undefined ||
-      (await engine.isValid(local.copy, session.key))
+    const local = await readUnlocked(session)
+    if (!local) break
+    const verdict = await isValid(local)
     if (!isWanted()) return
-    if (revision === session.revision && !turnstile.busy(id)) return use(local, isValid)
+    if (revision === session.revision && !turnstile.busy(id)) return use(local, verdict)
+  }
+  const section = await engine.locks.enter(id)
+  try {
+    const local = await readHeld(session, section)
+    const verdict = await isValid(local)
+    if (isWanted()) use(local, verdict)
+  } finally {
+    section.leave()
   }
 }
 

@@ -47,17 +47,19 @@ export class ReadWork implements ReadPort {
   lookInMemory({ policy }: Lookup): void {
     const { engine, id } = this.session
     // With no source of truth to ask next, an evicted pending value is found in the outbox.
-    const copy = engine.memory.get(id) ?? (engine.source.exists ? undefined : engine.outbox?.viewNow(id))
-    const isHit = copy !== undefined && !copy.suspect
+    let copy = engine.memory.get(id) ?? (engine.source.exists ? undefined : engine.outbox?.viewNow(id))
+    // What the server has just confirmed is served even if memory would not keep it.
+    if (policy === 'after-no-news' && !engine.source.exists) copy ??= this.session.shown
+    const isHit = copy !== undefined && !copy.suspect && (copy.value !== undefined || copy.pending)
     if (policy === 'cached' || policy === 'local-only') engine.counts[isHit ? 'hits' : 'misses']++
-    this.session.send(isHit ? this.finding('cache.hit', copy) : { type: 'cache.missed' })
+    this.session.send(isHit ? this.finding('cache.hit', copy!) : { type: 'cache.missed' })
   }
 
   readSource(): void {
     const { session } = this
     const isWanted = this.start()
     const use = ({ copy, isOutdated }: Local): void => {
-      if (isOutdated) session.send({ type: 'source.outdated' })
+      if (isOutdated && session.context.findings.place === 'memory') session.send({ type: 'source.outdated' })
       else if (copy.value !== undefined || copy.pending) session.send(this.finding('source.found', copy))
       else session.send({ type: 'source.missed' })
     }
