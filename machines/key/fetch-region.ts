@@ -8,7 +8,6 @@ const startOver = { target: 'preparing', reenter: true, actions: ['abortFetch', 
 const whenOvertaken = { actions: ['answerWithLatest', 'noteOvertaken'] } as const
 const whenOvertakenWhileStoring = { target: 'settingAside', actions: ['abandonStoring', 'answerWithLatest'] } as const
 const whenFailed = [
-  { guard: 'isOvertaken', target: 'idle', actions: 'finishFetch' },
   { guard: 'hasFallback', target: 'fetching', reenter: true, actions: ['countFallback', 'hangUp'] },
   { guard: 'canRetry', target: 'waitingToRetry' },
   { target: 'idle', actions: ['emitFetchError', 'finishFetch'] },
@@ -69,7 +68,7 @@ export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
           { target: 'storing', actions: 'noteLive' },
         ],
         'fetch.erred': { actions: ['emitFetchError', 'noteErred', 'callFetcher'] },
-        'fetch.failed': whenFailed,
+        'fetch.failed': [{ guard: 'isOvertaken', target: 'idle', actions: 'finishFetch' }, ...whenFailed],
         'fetch.ended': [
           { guard: 'hasSetAside', target: 'waitingForWrites' },
           { guard: 'gaveNothing', target: 'storing', actions: 'noteEnded' },
@@ -141,7 +140,7 @@ export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
       type: 'final',
       entry: 'abortFetch',
       // The local changes that finish after a close must not wake this region.
-      on: { clear: { guard: 'isFree' }, invalidate: { guard: 'isFree' }, cancel: {}, 'fetch.unwanted': {}, close: {} },
+      on: { clear: { guard: 'isFree' }, invalidate: { guard: 'isFree' }, 'fetch.unwanted': {} },
     },
   },
 })

@@ -73,7 +73,8 @@ export const keySetup = /* @__PURE__ */ setup({
     insistsOnNetwork: ({ context, event }) => context.run.shared && !(event as EventOf<'fetch.wanted'>).shared,
     takesRemote: ({ context }) => context.traits.takesRemote,
     isOvertaken: ({ context }) => context.run.overtaken,
-    isTooOld: ({ context: { run, pending } }) => run.overtaken || (pending && run.writes !== 'overridden'),
+    /** Before a first outcome, pending writes that have not overtaken it are another store's. Storing reads those. */
+    isTooOld: ({ context: { run, pending } }) => run.overtaken || (pending && run.live && run.writes !== 'overridden'),
     hasAnswered: ({ context }) => context.run.answered,
     hasFallback: ({ context }) => context.run.fallback < context.traits.fallbacks,
     canRetry: ({ context }) => context.run.retry < context.traits.retries,
@@ -176,7 +177,7 @@ export const keySetup = /* @__PURE__ */ setup({
     noteEnded: assign((step) => withRun(step, { live: false })),
     /** A live fetcher that has answered starts its retries afresh, and no longer overrides writes. */
     noteAnswered: assign((step) => withRun(step, { answered: true, retry: 0, writes: 'sent' })),
-    noteErred: assign((step) => withRun(step, { answered: true })),
+    noteErred: assign((step) => withRun(step, { answered: true, live: true })),
     noteOvertaken: assign((step) => withRun(step, { overtaken: !step.context.run.answered })),
     noteSetAside: assign((step) => withRun(step, { setAside: true, answered: true, overtaken: false })),
     noteDropped: assign((step) => withRun(step, { dropped: true })),
