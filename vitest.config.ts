@@ -14,7 +14,7 @@ const alias = Object.entries<{ default?: string }>(exports).flatMap(([subpath, t
     : [],
 )
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: { alias },
-  test: { include: ['test/**/*.test.{ts,tsx}'], testTimeout: 20_000 },
-})
+  test: { include: ['test/**/*.test.{ts,tsx}'], testTimeout: 20_000, env: mode === 'soak' ? { SOAK: '1' } : {} },
+}))

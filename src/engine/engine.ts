@@ -7,7 +7,7 @@ import { Lru } from '../cache/lru.js'
 import { type Clock, realClock } from '../clock.js'
 import type { FetcherObject } from '../fetcher.js'
 import { type ObservableState, observableState } from '../observable-state.js'
-import type { StorageNotice } from '../storage/storage-adapter.js'
+import { EVICTION, type StorageNotice } from '../storage/storage-adapter.js'
 import { closedError } from '../store-error.js'
 import type { StoreStatus } from '../store.js'
 import { guarded, type Sink } from '../stream.js'
@@ -192,7 +192,7 @@ export class Engine {
   }
 
   private hear({ key, origin }: StorageNotice): void {
-    if (origin === this.records!.origin || this.closing) return
+    if (origin === this.records!.origin || origin === EVICTION || this.closing) return
     const [kind, name] = key === undefined ? [] : this.records!.parse(key)
     this.outbox?.notice(kind, name)
     if (kind === 'values' || (kind === 'outbox' && this.outbox)) this.doubt(name!)

@@ -1,7 +1,7 @@
 import type { FetchRun } from '../../machines/key/context.js'
 import { startTimer } from '../clock.js'
 import type { StorageLock } from '../storage/storage-adapter.js'
-import type { Change, Copy } from './copy.js'
+import { type Change, type Copy, copyOf } from './copy.js'
 import type { KeySession } from './key-session.js'
 import { type Local, readLocal } from './local-copy.js'
 
@@ -13,7 +13,7 @@ export interface Basis {
   /** The valid local copy, which `noNewData` confirms. */
   readonly copy: Copy | undefined
   /** Missing when the storage could not be read. */
-  readonly local?: Local
+  readonly local?: Local | undefined
   /** Where the removal log stood, for a key that had no record. */
   readonly removals?: number | undefined
   readonly outsideChanges: number
@@ -51,7 +51,7 @@ export async function prepareFetch(
   const { outsideChanges } = session.reads
   try {
     const before = await awaitPeer(session, run.shared, signal, keepLock)
-    const removals = (await engine.source.log?.read())?.count
+    const removals = (await engine.source.log?.read().catch(() => undefined))?.count
     const use = (local: Local, isValid: boolean): void => {
       const { copy } = local
       if (copy.pending && mindsWrites) return done({ type: 'writes.found' })
@@ -68,7 +68,12 @@ export async function prepareFetch(
   } catch {
     // A storage that is down must not keep readers from the network. Storing will meet the error and emit it.
     if (mindsWrites && engine.outbox?.has(id)) return done({ type: 'writes.found' })
-    return done({ type: 'fetch.prepared', basis: { copy: undefined, outsideChanges } })
+    // The stamp can often be read where the value cannot, as when `migrate` throws.
+    const local = await engine.source.record(id).then(
+      (record) => ({ copy: copyOf(undefined), stamp: record?.stamp }),
+      () => undefined,
+    )
+    return done({ type: 'fetch.prepared', basis: { copy: undefined, local, outsideChanges } })
   }
   const { copy } = basisInMemory(session)
   const isValid = copy?.etag === undefined || copy.pending || (await engine.isValid(copy, session.key))

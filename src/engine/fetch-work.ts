@@ -132,6 +132,7 @@ export class FetchWork implements FetchPort {
     const { audience } = session
     this.releaseLock()
     if (change?.origin === 'source-of-truth') session.reads.takeIn(change.copy, true)
+    else if (change) session.keep(change.copy)
     if (change?.cleared) this.refuseWaiting('CLEARED')
     const copy = change?.copy ?? session.latest()
     let response = change && session.responseTo(change)

@@ -70,6 +70,7 @@ export class KeySession implements KeyWork {
   }
 
   send(event: KeyEvent): void {
+    if (this.actor.getSnapshot().status !== 'active') return
     this.unprocessed.push(event)
     this.wake()
     this.actor.send(event)

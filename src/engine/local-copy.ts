@@ -33,7 +33,7 @@ async function readConfirmed(session: KeySession, held?: Held): Promise<Local | 
     // If what it held could not be read, only a record that is dated later can be taken for news.
     const { over } = known.unsaved
     const isNews = over ? !equal(over.local, local) : stored.updatedAt! > known.updatedAt!
-    if (!isNews) return { copy: known, stamp, isOutdated: true }
+    if (!isNews) return { copy: known, stamp, stored, isOutdated: true }
   }
   if (stored.unconfirmed && engine.outbox) return held && { copy: copyOf(undefined), stamp }
   const value = await engine.toOutput(engine.source.user ? engine.detach(local) : local, key)
@@ -61,25 +61,25 @@ export async function readLocal(
 ): Promise<void> {
   const { engine, id } = session
   const { local: turnstile } = engine.locks
-  const isValid = async ({ copy }: Local): Promise<boolean> =>
-    !validate || copy.pending || copy.value === undefined || engine.isValid(copy, session.key)
   for (;;) {
     while (turnstile.busy(id)) await turnstile.busy(id)
     if (!isWanted()) return
-    const { revision } = session
-    const local = await readUnlocked(session)
-    if (!local) break
-    const verdict = await isValid(local)
+    let { revision } = session
+    let local = await readUnlocked(session)
+    if (!local) {
+      const section = await engine.locks.enter(id)
+      try {
+        local = await readHeld(session, section)
+        // Used at once, or two such reads would each keep finding the other in the lock.
+        if (local.copy.pending || local.copy.value === undefined) return isWanted() ? use(local, true) : undefined
+        revision = session.revision
+      } finally {
+        section.leave()
+      }
+    }
+    const isValid = !validate || local.copy.value === undefined || (await engine.isValid(local.copy, session.key))
     if (!isWanted()) return
-    if (revision === session.revision && !turnstile.busy(id)) return use(local, verdict)
-  }
-  const section = await engine.locks.enter(id)
-  try {
-    const local = await readHeld(session, section)
-    const verdict = await isValid(local)
-    if (isWanted()) use(local, verdict)
-  } finally {
-    section.leave()
+    if (revision === session.revision && !turnstile.busy(id)) return use(local, isValid)
   }
 }
 

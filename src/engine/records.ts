@@ -67,6 +67,8 @@ export class Records {
       if (isObject(record) && record.format === FORMAT && record.version >= 0 && isWhole(record)) return record
       throw new StoreError('UNREADABLE_RECORD', 'It is not a record that Storechart wrote.')
     } catch (cause) {
+      const inner = (cause as Error | undefined)?.cause
+      if (isObject(inner) && 'newerFormat' in inner) throw new NewerRecord(messageOf(cause))
       if (!held || !isUnreadable(cause)) throw cause
       const aside = this.path('aside', `${uniqueId()}:${this.keyIdIn(path)}`)
       await this.storage.move(path, aside, this.options(held, true))
@@ -98,6 +100,11 @@ export class Records {
 export function splitName(name: string): [tag: string, id: string] {
   const colon = name.indexOf(':')
   return [name.slice(0, colon), name.slice(colon + 1)]
+}
+
+/** Whether it is a `NewerRecord`, or the storage error that wraps one. */
+export function isNewer(error: unknown): boolean {
+  return error instanceof NewerRecord || (error as Error | undefined)?.cause instanceof NewerRecord
 }
 
 export function isUnreadable(error: unknown): boolean {

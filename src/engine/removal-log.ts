@@ -1,4 +1,4 @@
-import { type Held, isUnreadable, type Records } from './records.js'
+import { type Held, isNewer, isUnreadable, type Records } from './records.js'
 
 const MOST_MARKS = 64
 
@@ -37,7 +37,7 @@ export class RemovalLog {
     try {
       return (await this.records.read(this.path, isWhole, held)) ?? EMPTY
     } catch (error) {
-      if (isUnreadable(error)) return EMPTY
+      if (isUnreadable(error) || (!held && isNewer(error))) return EMPTY
       throw error
     }
   }

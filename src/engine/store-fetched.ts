@@ -1,6 +1,6 @@
 import type { FetchRun } from '../../machines/key/context.js'
 import type { KeyEvent } from '../../machines/key/events.js'
-import { type Change, type Copy, type StoredCopy } from './copy.js'
+import { type Change, type Copy, copyOf, type StoredCopy } from './copy.js'
 import type { Basis } from './fetch-basis.js'
 import type { KeySession } from './key-session.js'
 import { readHeld } from './local-copy.js'
@@ -71,7 +71,8 @@ export async function storeFetched(
         return send({ type: run.live ? 'fetch.erred' : 'fetch.failed', parcel: error })
       }
       errors = [{ error: storageError('STORAGE_WRITE', thrown), origin: 'source-of-truth' }]
-      unsaved = { over: await source.read(session).catch(() => undefined) }
+      // Whatever another store has put there since the fetch began is news.
+      unsaved = { over: basis.local?.stored ?? (await source.read(session).catch(() => undefined)) }
     }
 
     if (outcome.kind === 'no-new-data') {
@@ -118,7 +119,7 @@ async function findOvertaking(
       removal = await engine.source.log!.since(basis.removals, id)
     if (stamp === basis.local?.stamp && !basis.local?.writeId && !removal) return undefined
   }
-  const { copy } = pending ?? (await readHeld(session, held))
+  const { copy } = pending ?? (await readHeld(session, held).catch(() => ({ copy: copyOf(undefined) })))
   const answers =
     copy.pending ||
     (copy.value === undefined

@@ -1,7 +1,7 @@
 import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
 import type { Caller } from '../engine/engine.js'
 import type { KeySession } from '../engine/key-session.js'
-import { type Held, splitName } from '../engine/records.js'
+import { type Held, isNewer, splitName } from '../engine/records.js'
 import { markOf } from '../engine/removal-log.js'
 import { reading, writing } from '../engine/storage-error.js'
 import type { WriteResult } from '../mutable-store.js'
@@ -133,6 +133,8 @@ export class KeyOutbox {
     const { session } = this
     const { source, report } = session.engine
     if (!source.exists) return undefined
+    // What a newer version has stored stays. Any other failure to read is no reason to keep the write pending.
+    if (await source.record(session.id, held).then(() => false, isNewer)) return undefined
     this.rowHolds = undefined
     await this.outbox.alignRow(session, base.local)
     try {

@@ -1,5 +1,6 @@
 import { aName, checkOption } from '../check-options.js'
 import { inBatches } from '../engine/in-batches.js'
+import { isNewer } from '../engine/records.js'
 import { reading } from '../engine/storage-error.js'
 import { keyId, keyOf } from '../key-id.js'
 import type { ListedWrite, OutboxMethods } from '../mutable-store.js'
@@ -47,7 +48,10 @@ export function outboxMethods(outbox: Outbox): OutboxMethods<unknown, unknown> {
     const all: [string, Rejection][] = []
     await inBatches(sending.counts.keys(), async (id) => {
       const section = await engine.locks.enter(id)
-      const ledger = await outbox.load(id, section).finally(section.leave)
+      const ledger = await outbox
+        .load(id, section)
+        .catch((error: unknown) => (isNewer(error) ? undefined : Promise.reject(error)))
+        .finally(section.leave)
       const error = outbox.errors.has(id) ? outbox.errors.get(id) : errorOf(ledger?.error)
       for (const [index, write] of ledger?.writes.entries() ?? []) {
         all.push([

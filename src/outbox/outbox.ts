@@ -45,6 +45,8 @@ export class Outbox implements OutboxPort {
   readonly errors = new Map<string, unknown>()
   readonly detach = <T>(value: T): T => clone(value)
   private readonly boxes = new WeakMap<KeySession, KeyOutbox>()
+  /** By key, a write that was refused while the storage could not take its record back. */
+  private readonly disowned = new Map<string, string>()
   private order = 0
 
   constructor(engine: Engine, options: OutboxOptions) {
@@ -96,6 +98,10 @@ export class Outbox implements OutboxPort {
       let ledger = await this.ledgers.load(id, held, known)
       if (ledger && ledger.version < (this.engine.records?.version ?? 0))
         ledger = await upgradeLedger(this, id, ledger, held)
+      if (ledger && ledger.writes.at(-1)!.writeId === this.disowned.get(id)) {
+        ledger = await this.save(id, ledger, { ...ledger, writes: ledger.writes.slice(0, -1) }, held)
+      }
+      this.disowned.delete(id)
       if (ledger?.error && !this.errors.has(id)) this.errors.set(id, errorOf(ledger.error))
       this.found(id, ledger?.writes.length ?? 0)
       return ledger
@@ -116,6 +122,12 @@ export class Outbox implements OutboxPort {
       this.setCount(id, saved?.writes.length ?? 0)
       return saved
     })
+  }
+
+  /** Drops the write as soon as the storage works again, which the retry timer finds out. */
+  disown(id: string, writeId: string): void {
+    this.disowned.set(id, writeId)
+    this.found(id, this.sending.counts.get(id) ?? 1)
   }
 
   /** Writes the user's source of truth, unless it holds this value already. */
@@ -219,7 +231,7 @@ export class Outbox implements OutboxPort {
     try {
       const isDone = await engine.locks.local.run(id, async () => {
         const head = await this.ledgers.count(id)
-        if (head && head.version < engine.records!.version) return false
+        if (this.disowned.has(id) || (head && head.version < engine.records!.version)) return false
         this.found(id, head?.count ?? 0)
         return true
       })

@@ -14,9 +14,10 @@ export async function readBase(session: KeySession, held: Held): Promise<StoredC
     await writing(() => source.record(id, held))
     try {
       const read = await readHeld(session, held)
-      if (read.stored?.local !== undefined) return { ...read.copy, local: engine.detach(read.stored.local) }
+      if (read.stored?.local !== undefined && !read.isOutdated)
+        return { ...read.copy, local: engine.detach(read.stored.local) }
       // The storage is the truth about a key that another store has removed.
-      if (engine.records && !read.isOutdated) copy = undefined
+      if (!source.user && !read.isOutdated) copy = undefined
     } catch (error) {
       // A row that cannot be read or converted must not keep the user from writing a good one.
       engine.report(error)

@@ -1,4 +1,5 @@
 import type { TurnOutcome } from '../../machines/key/work.js'
+import type { RegistryEvent } from '../../machines/registry/events.js'
 import type { SendingWork } from '../../machines/registry/work.js'
 import type { Timer } from '../clock.js'
 import { backoff } from '../engine/backoff.js'
@@ -35,7 +36,7 @@ export class SendQueue implements SendingWork {
   private readonly engine: Engine
   private readonly options: SyncOptions<unknown, unknown>
   private readonly scan: () => Promise<number>
-  private readonly onOnline = (): void => this.engine.registry.send({ type: 'online' })
+  private readonly onOnline = (): void => this.tell({ type: 'online' })
   private allowance = 0
   private turnsGiven = 0
   private waiters = 0
@@ -49,7 +50,7 @@ export class SendQueue implements SendingWork {
     this.scan = scan
     this.timer = new RetryTimer(engine.clock, (released) => {
       for (const id of released) this.park(id)
-      engine.registry.send({ type: 'timer.fired', backlog: this.backlog.size })
+      this.tell({ type: 'timer.fired', backlog: this.backlog.size })
     })
   }
 
@@ -70,7 +71,7 @@ export class SendQueue implements SendingWork {
 
   /** Leaves a key that nobody here has asked to send to the timer. */
   discover(id: string): void {
-    if (this.park(id)) this.engine.registry.send({ type: 'backlog.grew' })
+    if (this.park(id)) this.tell({ type: 'backlog.grew' })
   }
 
   want(ids: Iterable<string>): void {
@@ -79,7 +80,7 @@ export class SendQueue implements SendingWork {
       if (turn) turn.again = true
       else this.ask(id)
     }
-    this.engine.registry.send({ type: 'turn.wanted' })
+    this.tell({ type: 'turn.wanted' })
   }
 
   /** Resolves when each key is clean, cannot be tried now, or has failed an attempt begun after this call. */
@@ -105,10 +106,9 @@ export class SendQueue implements SendingWork {
     else if (turn.again && !isClean) this.ask(id)
     else if (outcome !== 'more') this.park(id)
 
-    const { registry } = this.engine
-    if (outcome === 'failed') registry.send({ type: 'turn.failed' })
-    else if (outcome === 'held' || outcome === 'skipped') registry.send({ type: 'turn.skipped' })
-    else registry.send({ type: 'turn.succeeded', probe: turn.probe, backlog: this.backlog.size })
+    if (outcome === 'failed') this.tell({ type: 'turn.failed' })
+    else if (outcome === 'held' || outcome === 'skipped') this.tell({ type: 'turn.skipped' })
+    else this.tell({ type: 'turn.succeeded', probe: turn.probe, backlog: this.backlog.size })
   }
 
   /** A post's timeout keeps Node running only while someone awaits an outcome, on that key or on one behind it. */
@@ -130,12 +130,12 @@ export class SendQueue implements SendingWork {
     this.scan().then(
       (found) => {
         this.hasScanFailed = false
-        this.engine.registry.send({ type: 'outbox.recovered', found })
+        this.tell({ type: 'outbox.recovered', found })
       },
       (error: unknown) => {
         this.hasScanFailed = true
         if (!this.engine.isClosed) report(error)
-        this.engine.registry.send({ type: 'outbox.unreadable' })
+        this.tell({ type: 'outbox.unreadable' })
       },
     )
   }
@@ -181,6 +181,10 @@ export class SendQueue implements SendingWork {
   }
 
   toJSON(): undefined {}
+
+  private tell(event: RegistryEvent): void {
+    if (!this.isStopped) this.engine.registry.send(event)
+  }
 
   private ask(id: string): void {
     this.backlog.delete(id)

@@ -1,5 +1,5 @@
 import type { WriteWork as WritePort } from '../../machines/key/work.js'
-import type { Reader } from '../engine/audience.js'
+import { noDataError, type Reader } from '../engine/audience.js'
 import type { TrackedCaller } from '../engine/changes-under-way.js'
 import { copyOf, type StoredCopy } from '../engine/copy.js'
 import type { Section } from '../engine/key-locks.js'
@@ -23,8 +23,8 @@ export interface Edit extends WaitOptions {
   readonly base?: unknown
   readonly recipe?: (draft: never) => unknown
   readonly writeId?: string
-  /** An update that has come back from a fetch, whose value needs no validator. */
-  readonly isFetched?: boolean
+  /** How often an update has come back from reading its key. What it read needs no validator. */
+  readonly reads?: number
 }
 
 /** A write that is in the outbox and not yet accepted. */
@@ -34,6 +34,9 @@ interface Recorded {
   readonly before: Ledger | undefined
   readonly base: StoredCopy
 }
+
+/** A key that is cleared each time between the read and the update must not keep it going round. */
+const MOST_READS_FOR_AN_UPDATE = 5
 
 /** The I/O of the write region. The chart runs one edit at a time. */
 export class WriteWork implements WritePort {
@@ -62,13 +65,16 @@ export class WriteWork implements WritePort {
       const held = (this.section = await engine.locks.enter(id))
       if (held.error) throw held.error
       const before = await writing(() => box.load(held))
+      // The copy is about to be replaced, so a damaged one is set aside now, and a newer one refuses the write.
+      if (before) await writing(() => engine.source.record(id, held))
       let base = before?.base ?? (await readBase(box.session, held))
       let { value } = edit
       if (edit.recipe || edit.base !== undefined) {
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
         if (edit.recipe) {
           if (before && current === undefined) throw new StoreError('NO_DATA', 'The key is being removed. Use `write`.')
-          const isUsable = before || edit.isFetched ? current !== undefined : await engine.isValid(copyOf(current), key)
+          const isUsable = before || edit.reads ? current !== undefined : await engine.isValid(copyOf(current), key)
+          if (!isUsable && edit.reads === MOST_READS_FOR_AN_UPDATE) throw noDataError()
           if (!isUsable) return 'write.needsValue'
           value = applyRecipe(current, edit.recipe)
         } else if (!before && current === undefined) base = { local: await engine.toStored(edit.base, key) }
@@ -140,7 +146,7 @@ export class WriteWork implements WritePort {
     const { write, before, base } = this.recorded!
     const { failure } = this
     const held = this.section!
-    void this.takeBack(write, before, held, true).then(async (stands) => {
+    void this.takeBack(write, before, held).then(async (stands) => {
       // A write that cannot be taken back will be sent, so its caller must not be told that it failed.
       if (stands) return (report(failure), this.sendAccepted())
       const record = before || source.user ? undefined : await source.record(session.id, held).catch(report)
@@ -183,7 +189,9 @@ export class WriteWork implements WritePort {
     this.end()
     caller.stored()
     const resubmit = (): void =>
-      void engine.change<WriteResult>(id, 'update', { ...edit, isFetched: true }).then(caller.resolve, caller.reject)
+      void engine
+        .change<WriteResult>(id, 'update', { ...edit, reads: (edit.reads ?? 0) + 1 })
+        .then(caller.resolve, caller.reject)
     const reader: Reader = { kind: 'once', policy: 'cached', hear: resubmit, end: caller.reject }
     if (engine.isClosed) resubmit()
     else sendRead(engine, id, reader)
@@ -214,23 +222,18 @@ export class WriteWork implements WritePort {
     box.outbox.sending.discover(box.session.id)
   }
 
-  /** Restores the ledger as it was before the write. True if the write is still there. */
-  private async takeBack(
-    write: QueuedWrite,
-    before: Ledger | undefined,
-    held: Held,
-    isThere = false,
-  ): Promise<boolean> {
-    const look = (assumed: boolean): Promise<boolean> =>
-      this.box.load(held).then(
+  /** Restores the ledger as it was before the write. True only if the write is certain to be still there. */
+  private async takeBack(write: QueuedWrite, before: Ledger | undefined, held: Held): Promise<boolean> {
+    const { box } = this
+    try {
+      await box.save(before, held)
+      return false
+    } catch {
+      return box.load(held).then(
         (ledger) => ledger?.writes.at(-1)!.writeId === write.writeId,
-        () => assumed,
+        () => (box.outbox.disown(box.session.id, write.writeId), false),
       )
-    if (!isThere && !(await look(true))) return false
-    return this.box.save(before, held).then(
-      () => false,
-      () => look(isThere),
-    )
+    }
   }
 
   private sendAccepted(): void {

@@ -23,6 +23,9 @@ export interface ChangeOptions {
   origin?: string | undefined
 }
 
+/** The `origin` of a change that only makes room. Stores pass over it, because the key's value has not changed. */
+export const EVICTION = 'eviction'
+
 export interface StorageNotice {
   /** The record that changed. With none, anything under the watched prefix may have: a clear, or missed notices. */
   key?: string | undefined
@@ -36,7 +39,8 @@ export interface StorageNotice {
 export interface StorageAdapter {
   /**
    * A fresh copy of the record, or `undefined` if there is none. A record that is there but cannot be decoded rejects
-   * with a `StoreError` of code `UNREADABLE_RECORD`; any other rejection is a failure that may pass.
+   * with a `StoreError` of code `UNREADABLE_RECORD`; any other rejection is a failure that may pass. One that a newer
+   * release of the adapter wrote rejects with an error whose `cause` has a `newerFormat`, and is then left untouched.
    */
   get(key: string): Promise<unknown>
   /** Replaces the record in one step: a reader, or a crash, finds the old one or the new one. */

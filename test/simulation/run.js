@@ -1,0 +1,177 @@
+import assert from 'node:assert/strict'
+import { isDeepStrictEqual } from 'node:util'
+import { actions } from './actions.js'
+import { App } from './app.js'
+import { chanceOf } from './chance.js'
+import { Disk } from './disk.js'
+import { Oracle } from './oracle.js'
+import { Server } from './server.js'
+import { InjectedFault, World } from './world.js'
+
+const isInjected = (error) => error instanceof InjectedFault || (error?.cause !== undefined && isInjected(error.cause))
+
+/** One run: the script under faults, then calm, then the checks. */
+export class Run {
+  edits = 0
+  /** The processes that are running, and all that ever ran. */
+  apps = []
+  lives = []
+
+  constructor(scheduler, given) {
+    const isShared = given.place === 'storage' || given.place === 'both'
+    const processes = isShared ? given.processes : 1
+    // Two live fetchers can lag behind each other, and nothing in their values says which is newer.
+    this.setting = { ...given, processes, isShared, isLive: given.isLive && processes === 1 }
+    this.world = new World(scheduler, chanceOf(given.faultSeed), { ...given.faults, ...(!isShared && { crash: 0 }) })
+    this.disk = new Disk(this.world)
+    this.server = new Server(this.world)
+    this.oracle = new Oracle(this.world.history, this.setting)
+  }
+
+  #start() {
+    const app = new App(`p${this.lives.length}`, this)
+    this.lives.push(app)
+    return app
+  }
+
+  restart(app, isGraceful) {
+    if (!this.setting.isShared) return
+    if (isGraceful) app.call('close', { isLocal: true }, (store) => store.close())
+    else app.kill()
+    this.apps[this.apps.indexOf(app)] = this.#start()
+  }
+
+  checkWithoutNetwork() {
+    return this.world.withoutNetwork(() => this.oracle.checkNobodyWaits(({ isLocal }) => isLocal))
+  }
+
+  async play(steps) {
+    const { world, setting, server, disk } = this
+    for (const key of setting.keys) server.set(key, key === 'bag' ? { 0: true } : { edit: 0 })
+    disk.records.set('n/values/bystander', JSON.stringify({ format: 1, version: 0, stamp: 's', local: 1 }))
+    this.apps = Array.from({ length: setting.processes }, () => this.#start())
+    for (const { action, process, key, variant, pace } of steps) {
+      const place = process % this.apps.length
+      if (this.apps[place].isDead) this.apps[place] = this.#start()
+      const done = actions[action]({
+        run: this,
+        app: this.apps[place],
+        key: setting.keys[key % setting.keys.length],
+        variant,
+      })
+      if (action === 'stopNetwork') await done
+      world.releaseSlow(() => world.chance.of(0.3))
+      if (pace > 0) await world.step(pace)
+    }
+    await this.#calm()
+    await this.#check()
+  }
+
+  /** The faults stop. Nobody calls `sync`: time alone must deliver everything. */
+  async #calm() {
+    const { world } = this
+    world.faults = {}
+    world.note({ type: 'calm' })
+    await world.drain()
+    // A survivor finishes what the dead left, if there is one.
+    this.apps = this.apps.filter((app) => !app.isDead)
+    if (this.apps.length === 0) this.apps.push(this.#start())
+    for (const { store } of this.apps) if (store.status.get().paused) store.resume()
+    await this.#passTime()
+  }
+
+  async #passTime() {
+    for (let fired = 0; fired < 100; fired++) {
+      await this.world.drain()
+      if (!this.world.fireTimer()) return
+    }
+    assert.fail('The timers never stop.')
+  }
+
+  async #ask(app, method, key) {
+    const call = app.call(method, { key }, (store) => store[method](key))
+    await this.#passTime()
+    this.oracle.checkNobodyWaits()
+    return call.outcome
+  }
+
+  async #check() {
+    const { world, disk, server, oracle, setting, apps } = this
+    oracle.checkNobodyWaits()
+    assert.deepEqual(
+      [...disk.records.keys()].filter((path) => path.includes('/outbox/')),
+      [],
+      'Writes were never sent.',
+    )
+    const statuses = apps.map(({ store }) => store.status.get())
+    for (const { key, heard, opening } of apps.flatMap(({ streams }) => streams)) {
+      const last = heard.findLast(({ response }) => response.type === 'data' || response.type === 'absent')
+      assert.ok(
+        heard.length > 0 && heard.at(-1).response.type !== 'loading',
+        `The stream from ${opening.at} is still loading.`,
+      )
+      if (this.#hasSoundDisk())
+        assert.ok(!last?.response.pending, `The stream of ${key} from ${opening.at} still shows a pending write.`)
+    }
+    const { result: rejected } = await this.#ask(apps[0], 'rejectedWrites')
+    for (const { pending, rejected: count, fetching } of statuses) {
+      assert.deepEqual([pending, setting.isLive ? 0 : fetching], [0, 0], 'The status is wrong.')
+      if (this.#hasSoundDisk()) assert.equal(count, rejected.length, 'The status miscounts the rejected writes.')
+    }
+
+    // Past every dedupe window, wherever the clock has been.
+    world.now = Date.UTC(2500, 0)
+    for (const key of setting.keys) {
+      await this.#checkConverges(key)
+      oracle.checkNothingIsLost(key, server.rows.get(key).value, rejected)
+      oracle.checkNeverBackInTime(key)
+      oracle.checkOneRequestAtATime(key)
+    }
+    oracle.checkOtherKeysAreLeftAlone()
+    oracle.checkReports(isInjected)
+    await this.#checkNothingIsLeft()
+  }
+
+  #hasSoundDisk() {
+    return !this.world.history.some(({ type }) => type === 'fault')
+  }
+
+  /** One fetch by one process brings the server's value to every process and every open stream. */
+  async #checkConverges(key) {
+    const { value } = this.server.rows.get(key)
+    const seenBy = ({ result, error }) => (error?.code === 'NO_DATA' ? undefined : (result ?? error))
+    for (const [index, app] of this.apps.entries()) {
+      const method = index === 0 || !this.#hasSoundDisk() ? 'fresh' : 'get'
+      assert.deepEqual(
+        seenBy(await this.#ask(app, method, key)),
+        value,
+        `${app.name} does not have the server's ${key}.`,
+      )
+    }
+    for (const { heard, opening } of this.apps
+      .flatMap(({ streams }) => streams)
+      .filter((stream) => stream.key === key)) {
+      const last = heard.findLast(({ response }) => response.type === 'data' || response.type === 'absent')?.response
+      assert.ok(
+        isDeepStrictEqual(last?.value, value) && !last?.pending,
+        `The stream from ${opening.at} does not end at the server's ${key}.`,
+      )
+    }
+  }
+
+  async #checkNothingIsLeft() {
+    const { world, disk, oracle } = this
+    for (const app of this.apps) app.call('close', {}, (store) => store.close())
+    await world.drain()
+    oracle.checkNobodyWaits()
+    const living = this.lives.filter((app) => !app.isDead)
+    const left = {
+      actors: living.reduce((sum, { store }) => sum + store.stats().actors, 0),
+      streams: living.flatMap(({ streams }) => streams).filter(({ opening }) => !opening.hasEnded).length,
+      timers: world.timers.size,
+      locks: disk.locks.size,
+      listeners: disk.watchers.size + disk.rowWatchers.size,
+    }
+    assert.deepEqual(left, { actors: 0, streams: 0, timers: 0, locks: 0, listeners: 0 })
+  }
+}

@@ -1,0 +1,43 @@
+import { inspect } from 'node:util'
+import fc from 'fast-check'
+import { chanceOf } from './chance.js'
+import { Run } from './run.js'
+import { script } from './script.js'
+
+const line = (value) => inspect(value, { breakLength: Infinity, depth: 5, compact: true })
+const brief = (_, value) => (value instanceof Error ? `${value.code ?? value.name}: ${value.message}` : value)
+
+/** The story of a run that failed, one event a line. */
+function storyOf({ setting, world }) {
+  const events = world.history.map(
+    ({ at, type, process = '', outcome: _, ...rest }) => `${at} ${process} ${type} ${JSON.stringify(rest, brief)}`,
+  )
+  return [line(setting), ...events].join('\n')
+}
+
+/** The jitter and the ids are all that a store leaves to chance, so with them seeded a run replays exactly. */
+async function withSeededPlatform(seed, work) {
+  const { random } = Math
+  const { next } = chanceOf(seed)
+  Math.random = next
+  crypto.randomUUID = () => next().toString(36).slice(2)
+  try {
+    await work()
+  } finally {
+    Math.random = random
+    delete crypto.randomUUID
+  }
+}
+
+/** Plays the run that a seed stands for, and gives its history. A failure's `story` tells all that happened in it. */
+export async function simulate(seed, { runOf = (...given) => new Run(...given), scripts = script } = {}) {
+  const [[scheduler, { setting, steps }]] = fc.sample(fc.tuple(fc.scheduler(), scripts), { seed, numRuns: 1 })
+  const run = runOf(scheduler, setting)
+  try {
+    await withSeededPlatform(seed, () => run.play(steps))
+  } catch (cause) {
+    const message = `Seed ${seed} failed. Replay it with \`npm run test:seed -- ${seed}\`. ${cause.message}`
+    throw Object.defineProperty(new Error(message, { cause }), 'story', { value: storyOf(run) })
+  }
+  return run.world.history
+}

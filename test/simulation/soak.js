@@ -1,0 +1,54 @@
+// Plays many seeds of the simulation, on every core unless JOBS says how many: soak.js [count] [first seed]
+import { availableParallelism } from 'node:os'
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
+import { simulate } from './simulate.js'
+
+const MOST_FAILURES_SHOWN = 10
+const LONGEST_RUN = 20_000
+
+async function playShare({ first, end, stride, current }) {
+  const totals = { runs: 0, failed: 0 }
+  for (let seed = first; seed < end && totals.failed < MOST_FAILURES_SHOWN; seed += stride) {
+    Atomics.store(current, 0, seed)
+    totals.runs++
+    try {
+      for (const { type } of await simulate(seed)) totals[type] = (totals[type] ?? 0) + 1
+    } catch (error) {
+      totals.failed++
+      console.log(error.message.split('\n')[0])
+    }
+  }
+  return totals
+}
+
+/** A run that loops without ever yielding can only be seen, and ended, from another thread. */
+function playInWorker(share) {
+  const current = new Int32Array(new SharedArrayBuffer(4))
+  const worker = new Worker(new URL(import.meta.url), { workerData: { ...share, current } })
+  let [seen, watchdog] = []
+  return new Promise((resolve) => {
+    const fail = (reason) => {
+      console.log(`Seed ${current[0]} failed. Replay it with \`npm run test:seed -- ${current[0]}\`.`, reason)
+      resolve({ runs: 1, failed: 1 })
+      void worker.terminate()
+    }
+    watchdog = setInterval(() => (seen === current[0] ? fail('It never ends.') : (seen = current[0])), LONGEST_RUN)
+    worker.once('message', resolve).once('error', fail)
+  }).finally(() => clearInterval(watchdog))
+}
+
+if (isMainThread) {
+  const [count = 100_000, first = 1] = process.argv.slice(2).map(Number)
+  const stride = Number(process.env.JOBS ?? availableParallelism())
+  const started = Date.now()
+  const shares = await Promise.all(
+    Array.from({ length: stride }, (_, index) => playInWorker({ first: first + index, end: first + count, stride })),
+  )
+  const sum = (name) => shares.reduce((total, share) => total + (share[name] ?? 0), 0)
+  const seconds = Math.round((Date.now() - started) / 1000)
+  console.log(
+    `${sum('call')} calls, ${sum('post')} posts, ${sum('fault')} storage faults and ${sum('died')} crashes in ${seconds} s`,
+  )
+  console.log(`${sum('runs') - sum('failed')} passed, ${sum('failed')} failed`)
+  process.exitCode = sum('failed') > 0 ? 1 : 0
+} else parentPort.postMessage(await playShare(workerData))
