@@ -152,6 +152,8 @@ export class Run {
       .flatMap(({ streams }) => streams)
       .filter((stream) => stream.key === key)) {
       const last = heard.findLast(({ response }) => response.type === 'data' || response.type === 'absent')?.response
+      // A running live fetcher brings nothing new, so a stream that never fetches may still be empty.
+      if (!last && this.setting.isLive && opening.options.policy === 'local-only') continue
       assert.ok(
         isDeepStrictEqual(last?.value, value) && !last?.pending,
         `The stream from ${opening.at} does not end at the server's ${key}.`,
