@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import type { AnyStateMachine } from 'xstate'
 import { partsOf } from './chart-parts.js'
 import { coveringPaths, explore, type Graph, type Model, type Scenario, type Step } from './explore.js'
-import { deadEnds, type Demand, refusals } from './graph-checks.js'
+import { breaches, deadEnds, type Demand, refusals } from './graph-checks.js'
 import { replay, type Rig } from './replay.js'
 
 /** A scenario takes a few seconds at most, and many times that on a busy machine. */
@@ -35,6 +35,10 @@ export function describePaths<Options, M extends Model, R extends Rig>(suite: Su
       test('a real store does what the model does on every path', async () => {
         const paths = coveringPaths(graph)
         for (const path of paths) await replay(await rig(options, covered), steps, graph.start, path)
+      })
+
+      test('no path breaks a rule of the manual', () => {
+        expect(breaches(graph).slice(0, 3)).toEqual([])
       })
 
       for (const demand of demands(options)) {

@@ -44,6 +44,7 @@ export interface Moment {
   readonly isAtRest: boolean
   readonly heard: Heard
   readonly taken: readonly string[]
+  readonly breaches: readonly string[]
   readonly view: object
 }
 
@@ -82,7 +83,7 @@ export function explore<M extends Model>(
 
   function capture(used: readonly string[], nextGiven?: string): Moment {
     model.settle()
-    const { chart, heard, taken } = simulation
+    const { chart, heard, taken, breaches } = simulation
     if (chart.status === 'error') throw new Error(`The chart failed after ${used.join(', ')}.`, { cause: chart.error })
     const world = JSON.stringify(simulation.world)
     const isLeft = (name: string) => used.length < given.length + most && usesOf(name, used) < usesOf(name, budget)
@@ -90,7 +91,7 @@ export function explore<M extends Model>(
       ? [nextGiven]
       : offered.filter((name) => (steps[name]!.answers || isLeft(name)) && steps[name]!.when(model))
     const id = [chartId(chart), world, used.toSorted(), nextGiven].join()
-    const shown = { heard, taken: [...taken], view: model.view() }
+    const shown = { heard, breaches, taken: [...taken], view: model.view() }
     return { id, chart, world, used, enabled, isGiven: Boolean(nextGiven), isAtRest: model.isAtRest(), ...shown }
   }
 

@@ -11,6 +11,13 @@ export function deadEnds({ edges, reached }: Graph, steps: Record<string, Step<n
   return [...reached].filter(([id]) => !canRest.has(id)).map(([, { path }]) => inSteps(path))
 }
 
+/** Each rule that the chart breaks, after a path that shows it. */
+export function breaches({ edges, reached }: Graph): string[] {
+  return edges.flatMap((edge) =>
+    edge.to.breaches.map((rule) => `${inSteps([...reached.get(edge.from.id)!.path, edge])}: ${rule}`),
+  )
+}
+
 /** A call that every state must take, and how to tell from the steps after it that it has been dealt with. */
 export interface Demand {
   readonly step: string

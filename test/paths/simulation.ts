@@ -11,6 +11,8 @@ export class Simulation<World extends object> {
   readonly world: World
   heard: Heard = {}
   taken = new Set<string>()
+  /** The rules that the chart has broken in this step. */
+  breaches: string[] = []
   /** Runs just before an event of this type goes into the mailbox, as an inspector would. */
   interruption: { type: string; run: () => void } | undefined
   private actor!: AnyActor
@@ -27,6 +29,7 @@ export class Simulation<World extends object> {
   start(from: { input: unknown } | { snapshot: AnyMachineSnapshot }): void {
     this.heard = {}
     this.taken = new Set()
+    this.breaches = []
     const inspect = (event: InspectionEvent) => {
       if (event.type === '@xstate.microstep') for (const part of partsTaken(event)) this.taken.add(part)
     }
@@ -46,6 +49,8 @@ export class Simulation<World extends object> {
   }
 
   readonly say = (who: string, words: string): void => void (this.heard[who] ??= []).push(words)
+
+  readonly insist = (holds: unknown, rule: string): void => void (holds || this.breaches.push(rule))
 
   stop(): void {
     this.actor.stop()

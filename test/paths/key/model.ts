@@ -6,6 +6,7 @@ import { createJobs } from './jobs.js'
 import { createOutbox } from './outbox.js'
 import { readPort } from './read-port.js'
 import { createReaders } from './readers.js'
+import { enforceRules } from './rules.js'
 import { syncPort } from './sync-port.js'
 import { byText, createWorld, type Options } from './world.js'
 import { writePort } from './write-port.js'
@@ -26,6 +27,7 @@ export function keyModel(options: Options) {
     writes: writePort(parts),
     sends: syncPort(parts),
   }
+  enforceRules(parts, ports)
   const traits = {
     hasSource,
     hasValidator: has('validator'),

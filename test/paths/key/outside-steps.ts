@@ -27,6 +27,7 @@ function fetcherStep(
   return {
     when: ({ world }) => world.call === 'awaited',
     model(model) {
+      model.world.hasCallAnswered = true
       model.world.call = goesOn && model.options.live ? 'paused' : 'over'
       model.send(...event(model))
     },

@@ -27,9 +27,11 @@ export function readPort({ simulation, world, send, jobs, readers, outbox, hasSo
     else if (row.value === null && !row.pending) reply('source.missed')
     else reply('source.found', finding(row))
   })
-  const validate = jobs.define('read: validated', ({ failed }, reply) =>
-    reply(failed ? 'value.invalid' : 'value.valid'),
-  )
+  const validate = jobs.define('read: validated', ({ failed, dropped }) => {
+    if (dropped) return
+    world.found!.isValid = !failed
+    send(failed ? 'value.invalid' : 'value.valid')
+  })
 
   function admit(reader: Reader): Reader {
     world.readers.push({ ...reader })
@@ -62,10 +64,10 @@ export function readPort({ simulation, world, send, jobs, readers, outbox, hasSo
       else send('cache.missed')
     },
     readSource: () => readRow(['no edit'], {}),
-    hold: (copy: Copy) => void (world.found = copy),
+    hold: (copy: Copy) => void (world.found = { ...copy }),
     validate: () => validate(['validator']),
     emit(lookup, place) {
-      const copy = world.found!
+      const { isValid: _, isReplaced: __, ...copy } = world.found!
       if (place === 'source') readers.takeIn(copy, false)
       tellLookup(lookup, responseTo({ copy, origin: place === 'memory' ? 'C' : 'S' }))
     },

@@ -86,13 +86,16 @@ export function createWorld({ row, leftover }: Options) {
     readers: [] as Reader[],
     /** What each lookup under way has told its readers, for those who join it. */
     told: {} as Record<string, string[]>,
-    found: null as Copy | null,
+    found: null as (Copy & { isValid?: boolean; isReplaced?: boolean }) | null,
     hasBackgroundRefresh: false,
     change: null as { caller: string; failure?: string; refetches?: 'all' | 'on request' } | null,
 
     call: null as 'awaited' | 'paused' | 'over' | null,
     /** Every fetched value is new, so that an old one cannot pass for it. */
     answers: 0,
+    /** The last of them that was asked for before the key changed. */
+    lastOldAnswer: 0,
+    hasCallAnswered: false,
     lastOutcome: null as string | null,
     recent: null as Change | null,
     isRetryDue: false,

@@ -5,7 +5,7 @@ import type { SendingPort } from './sending-port.js'
 import type { World } from './world.js'
 
 /** Key actors that fetch at once. The actor of the key 'bad' fails instead. */
-export function keysPort({ world, send, say }: Simulation<World>, sending: SendingPort) {
+export function keysPort({ world, send, say, insist }: Simulation<World>, sending: SendingPort) {
   function rest(key: string): void {
     if (world.resting.push(key) > MOST_WARM_ACTORS) send('keys.crowded')
   }
@@ -18,6 +18,7 @@ export function keysPort({ world, send, say }: Simulation<World>, sending: Sendi
 
   const port: KeysWork = {
     deliver(read: World['reads'][number]) {
+      insist(!world.clearing, 'a call made during `clearAll` waits for it')
       world.resting = world.resting.filter((key) => key !== read.key)
       world.reads.push(read)
     },

@@ -6,7 +6,7 @@ import { createWorld, type Options } from './world.js'
 
 /** The real registry chart, whose ports act on a small world. */
 export function registryModel(options: Options) {
-  const simulation = new Simulation(registryMachine, createWorld())
+  const simulation = new Simulation(registryMachine, createWorld(options))
   const { world, send, say } = simulation
   const sending = sendingPort(simulation, options)
   const keys = keysPort(simulation, sending)

@@ -3,7 +3,7 @@ import type { Simulation } from '../simulation.js'
 import { BACKOFF, byKey, type Options, type World } from './world.js'
 
 /** Keys with one pending write each. A key that has a turn is posting. */
-export function sendingPort({ world, send, say }: Simulation<World>, { concurrency = 8, slowOutbox }: Options) {
+export function sendingPort({ world, send, say, insist }: Simulation<World>, { concurrency = 8, slowOutbox }: Options) {
   function answer(key: string, status: string): void {
     if (world.callers[key]) say(world.callers[key], status)
     delete world.callers[key]
@@ -24,6 +24,7 @@ export function sendingPort({ world, send, say }: Simulation<World>, { concurren
         const probe = world.asked.length === 0
         const key = !probe ? world.asked.shift() : world.allowance > 0 && world.backlog.shift()
         if (!key) break
+        insist(!world.isPaused, 'no post starts while the store is paused')
         if (probe) world.allowance--
         world.turns.push({ key, probe })
         world.turns.sort(byKey)

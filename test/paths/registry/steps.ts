@@ -26,6 +26,13 @@ const firstPost = (turn: [type: string, status: string, hold?: number], error?: 
   real: ({ posts }) => (error ? posts.shift()!.reject(error()) : posts.shift()!.resolve()),
 })
 
+const setPaused =
+  (isPaused: boolean) =>
+  ({ world, send }: RegistryModel) => {
+    world.isPaused = isPaused
+    send(isPaused ? 'pause' : 'resume')
+  }
+
 const timerFires: RegistryStep = {
   when: ({ world }) => world.timerAt !== null,
   model: ({ sending }) => sending.fireTimer(),
@@ -91,14 +98,14 @@ export const steps: Record<string, RegistryStep> = {
     real: ({ store, posts }) => store.discard(posts[0]!.writeId),
   },
 
-  pause: { when: isOpen, model: ({ send }) => send('pause'), real: ({ store }) => store.pause() },
+  pause: { when: isOpen, model: setPaused(true), real: ({ store }) => store.pause() },
   resume: {
     answers: 'remotely',
-    when: (model) => isOpen(model) && model.simulation.chart.value.sending === 'paused',
-    model: ({ send }) => send('resume'),
+    when: (model) => isOpen(model) && model.world.isPaused,
+    model: setPaused(false),
     real: ({ store }) => store.resume(),
   },
-  'needless resume': { when: isOpen, model: ({ send }) => send('resume'), real: ({ store }) => store.resume() },
+  'needless resume': { when: isOpen, model: setPaused(false), real: ({ store }) => store.resume() },
   online: {
     when: (model) => isOpen(model) && model.world.pending.length > 0,
     model: ({ send }) => send('online'),

@@ -13,9 +13,10 @@ export const RETRY_AFTER = 10_000
 /** Keys that get their turns together may reach the updater in any order, so posts are settled in order of key. */
 export const byKey = (a: { key: string }, b: { key: string }) => (a.key < b.key ? -1 : 1)
 
-export function createWorld() {
+export function createWorld({ paused }: Options) {
   return {
     now: 0,
+    isPaused: Boolean(paused),
     isClosing: false,
     isClosed: false,
     /** Events that come after the step's first, once their work is done. */
