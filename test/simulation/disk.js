@@ -25,7 +25,8 @@ export class Disk {
     const result = effect()
     world.note({ type: 'disk', process: process.name, what, path })
     if (world.strikes('crash')) process.kill()
-    if (process.isDead || world.chance.of(0.3)) await world.turn(process)
+    if (/^(get|read)$/.test(what) && world.faults.slowRead) await world.turn(process, 'slowRead')
+    else if (process.isDead || world.chance.of(0.3)) await world.turn(process)
     if (/^(set|delete|clear)$/.test(what) && world.strikes('unsure')) fail(true)
     return result
   }
@@ -34,7 +35,7 @@ export class Disk {
   #tell(watchers, isFor, notice) {
     for (const watcher of watchers) {
       if (!isFor(watcher) || (notice?.origin && watcher.process.origin === notice.origin)) continue
-      void this.#world.turn(watcher.process, 0.09).then(() => watchers.has(watcher) && watcher.listener(notice))
+      void this.#world.turn(watcher.process, 'slowNotice').then(() => watchers.has(watcher) && watcher.listener(notice))
     }
   }
 

@@ -68,6 +68,13 @@ export class Oracle {
     const isReplaced = (edit, isSafe) =>
       key !== 'bag' && edits.some((later) => later !== edit && !this.#precedes(later, edit) && isSafe(later))
 
+    // Nobody ever takes a field out of a bag, so one that is gone was overwritten by a store that had not seen it.
+    for (const { value } of key === 'bag' ? this.#all('applied', key) : []) {
+      assert.ok(
+        Object.keys(value).every((field) => onServer[field]),
+        `The server lost a part of ${JSON.stringify(value)}.`,
+      )
+    }
     for (const edit of edits) {
       const { result, hasFailed } = edit.outcome ?? {}
       if (this.#acceptedAt(edit) < Infinity) {

@@ -60,7 +60,7 @@ export class Run {
         variant,
       })
       if (action === 'stopNetwork') await done
-      world.releaseSlow(() => world.chance.of(0.3))
+      world.releaseSlow(() => world.strikes('catchUp'))
       if (pace > 0) await world.step(pace)
     }
     await this.#calm()

@@ -46,12 +46,13 @@ export class Server {
     const world = this.#world
     const call = world.note({ ...event, process: process.name })
     const end = () => (call.endedAt ??= world.note({ type: 'ended', call: call.at }).at)
+    const delay = event.type === 'fetch' ? 'slowFetch' : 'slowPost'
     signal.addEventListener('abort', end)
     try {
-      await world.networkTurn()
+      await world.networkTurn(undefined, world.chance.of(0.3) ? delay : 'never')
       const isLost = world.strikes('network')
       const answer = isLost ? undefined : handle()
-      await world.networkTurn(process)
+      await world.networkTurn(process, delay)
       if (isLost || world.strikes('network')) throw new InjectedFault('The network is down.')
       if (answer instanceof Error) throw answer
       return answer
@@ -85,7 +86,7 @@ export class Server {
           listeners.delete(wake)
           continue
         }
-        await world.networkTurn(process)
+        await world.networkTurn(process, 'slowFetch')
         seen = rowOf(key)
         yield latest(key)
       }

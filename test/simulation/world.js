@@ -31,15 +31,15 @@ export class World {
   }
 
   /** Waits for the scheduler, and now and then for much longer. A process that has died never goes on. */
-  async turn(process, slowness = 0.02) {
-    if (this.faults.slow && this.chance.of(slowness))
-      await new Promise((resolve) => this.#slow.push({ resolve, isLocal: slowness < 0.1 }))
+  async turn(process, delay = 'slowDisk') {
+    const isLocal = delay !== 'slowFetch' && delay !== 'slowPost'
+    if (this.strikes(delay)) await new Promise((resolve) => this.#slow.push({ resolve, isLocal }))
     await this.#scheduler.schedule(Promise.resolve())
     if (process?.isDead) await NEVER
   }
 
-  async networkTurn(process) {
-    await this.turn(process, 0.2)
+  async networkTurn(process, delay) {
+    await this.turn(process, delay)
     while (this.#frozen) await this.#frozen.thawed
     if (process?.isDead) await NEVER
   }
