@@ -38,8 +38,11 @@ test('src/ imports only itself and machines/', () => {
 test('an adapter imports only its own folder and public entries', () => {
   // The one exception keeps the wording of option errors the same everywhere without making the checker public.
   const allowed = [...publicEntries, 'src/check-options.js']
+  // adapters/browser is no entry, but what the two browser storages are both made of.
+  const mayUse = (home: string, other: string) =>
+    home === other || (other === 'adapters/browser' && ['adapters/localforage', 'adapters/web-storage'].includes(home))
   expect(
-    ours('adapters').filter(({ file, target }) => homeOf(file) !== homeOf(target) && !allowed.includes(target)),
+    ours('adapters').filter(({ file, target }) => !mayUse(homeOf(file), homeOf(target)) && !allowed.includes(target)),
   ).toEqual([])
 })
 

@@ -1,0 +1,96 @@
+import { hasWebLocks, takeWebLock } from './web-locks.js'
+
+/** How long a change may take before listeners ask whether its tab still lives. */
+const PATIENCE = 1000
+
+export type Notice = ({ key: string } | { prefix: string }) & { origin?: string | undefined }
+
+/** Each change sends one before it begins, with what may change, and one after it, with what did. */
+interface Message {
+  id: string
+  step: 'begun' | 'ended'
+  notices: Notice[]
+}
+
+export interface ChangeChannel {
+  /** Hears the changes of others, until the returned function is called. */
+  listen(): () => void
+  /** Runs a change, which resolves with whether it changed anything, and tells everyone. */
+  announce(notices: Notice[], durable: boolean, change: () => Promise<boolean>): Promise<void>
+}
+
+/**
+ * Change notices over a BroadcastChannel. A tab can die after the browser has taken its change and before it has told
+ * of it, which would leave a write that no open tab knows to send. So listeners hear of a change before it begins, and
+ * if its end does not follow they take it as made, once the lock that the tab held meanwhile is free.
+ */
+export function createChangeChannel(scope: () => string, tell: (notice: Notice) => void): ChangeChannel {
+  const awaited = new Map<string, () => void>()
+  let channel: BroadcastChannel | undefined
+  let users = 0
+  let isListening = false
+
+  function use(): () => void {
+    if (users === 0 && typeof BroadcastChannel === 'function') {
+      channel = new BroadcastChannel(scope())
+      channel.addEventListener('message', ({ data }: MessageEvent<Message | null>) => hear(data))
+      unref(channel)
+    }
+    users++
+    return () => void (--users === 0 && channel?.close())
+  }
+
+  function hear(message: Message | null): void {
+    if (!isListening || !Array.isArray(message?.notices)) return
+    if (message.step === 'begun') return awaitEnd(message)
+    awaited.get(message.id)?.()
+    message.notices.forEach(tell)
+  }
+
+  function awaitEnd({ id, notices }: Message): void {
+    const ended = new AbortController()
+    const forget = (): void => (awaited.delete(id), clearTimeout(timer), ended.abort())
+    const assumeMade = async (): Promise<void> => {
+      if (hasWebLocks()) await (await takeWebLock(`${scope()} ${id}`, ended).catch(() => {}))?.release()
+      if (ended.signal.aborted) return
+      forget()
+      notices.forEach(tell)
+    }
+    const timer = setTimeout(() => void assumeMade(), PATIENCE)
+    unref(timer)
+    awaited.set(id, forget)
+  }
+
+  return {
+    listen() {
+      const leave = use()
+      isListening = true
+      return () => {
+        isListening = false
+        for (const forget of awaited.values()) forget()
+        leave()
+      }
+    },
+    async announce(notices, durable, change) {
+      const leave = use()
+      const id = crypto.getRandomValues(new Uint32Array(3)).join('-')
+      // Not awaited: nobody asks for it until much later.
+      const alive = durable && hasWebLocks() ? takeWebLock(`${scope()} ${id}`).catch(() => {}) : undefined
+      let made: Notice[] = []
+      try {
+        channel?.postMessage({ id, step: 'begun', notices } satisfies Message)
+        if (await change()) made = notices
+      } finally {
+        channel?.postMessage({ id, step: 'ended', notices: made } satisfies Message)
+        leave()
+        void alive?.then((lock) => lock?.release())
+      }
+      made.forEach(tell)
+    },
+  }
+}
+
+/** Under Node, as in an app's tests, watching must not keep the process running. */
+function unref(handle: unknown): void {
+  ;(handle as { unref?(): void }).unref?.()
+}

@@ -1,0 +1,2 @@
+export type { LocalforageInstance } from './instance.js'
+export { localforageStorage } from './localforage-storage.js'

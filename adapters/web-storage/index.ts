@@ -1,0 +1,1 @@
+export { type WebStorageArea, webStorage } from './web-storage.js'
