@@ -2,5 +2,12 @@ export { type CallOrder, createCallOrder } from './call-order.js'
 export { type Codec, createRecordCodec, type Encoded, type RecordCodec, type StorageOptions } from './codec.js'
 export { createLockTable } from './lock-table.js'
 export { serializer } from './serializer.js'
-export type { ChangeOptions, LockOptions, StorageAdapter, StorageLock, StorageNotice } from './storage-adapter.js'
+export {
+  type ChangeOptions,
+  EVICTION,
+  type LockOptions,
+  type StorageAdapter,
+  type StorageLock,
+  type StorageNotice,
+} from './storage-adapter.js'
 export { createWatchers, type Watchers } from './watchers.js'

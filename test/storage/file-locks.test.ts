@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { fileStorage } from 'storechart/file'
 import { describe, expect, test, vi } from 'vitest'
 import { startChild } from './child-process.js'
-import { hear } from './contract-cases.js'
+import { hear } from './hear.js'
 import { filesIn, tempFolder } from './temp-folder.js'
 
 const onLinux = process.platform === 'linux'

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import { fileStorage } from 'storechart/file'
 import { expect, onTestFinished, test } from 'vitest'
 import { startChild } from './child-process.js'
-import { hear } from './contract-cases.js'
+import { hear } from './hear.js'
 import { filesIn, tempFolder } from './temp-folder.js'
 
 const onUnix = process.platform !== 'win32'

@@ -4,7 +4,8 @@ import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { fileStorage } from 'storechart/file'
 import { expect, test, vi } from 'vitest'
-import { awkwardKeys, hear } from './contract-cases.js'
+import { awkwardKeys } from '../../src/testing/storage-contract/awkward-keys.js'
+import { hear } from './hear.js'
 import { filesIn, tempFolder } from './temp-folder.js'
 
 const LONG = `n/outbox/${'k'.repeat(500)}`
@@ -45,12 +46,12 @@ test('a file in place of the folder fails changes and locks with the path', asyn
 test('every key gets a short, portable name inside the folder', async () => {
   const folder = tempFolder()
   const storage = fileStorage(folder)
-  await Promise.all(awkwardKeys.map((key) => storage.set(key, 1)))
+  await Promise.all(awkwardKeys().map((key) => storage.set(key, 1)))
   const portable = (name) =>
     /^[a-z\d_%+=-]{1,128}(\.rec|\.key)?$/.test(name) && !/^(con|nul|com1|lpt1)(\.|$)/.test(name)
   const paths = filesIn(join(folder, 'records'))
   expect(paths.filter((path) => path.length > 700 || !path.split('/').every(portable))).toEqual([])
-  expect([pathsEndingIn(folder, '.rec').length, readdirSync(dirname(folder))]).toEqual([awkwardKeys.length, ['data']])
+  expect([pathsEndingIn(folder, '.rec').length, readdirSync(dirname(folder))]).toEqual([awkwardKeys().length, ['data']])
 })
 
 test('a record has the documented path and bytes', async () => {
