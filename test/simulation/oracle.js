@@ -164,10 +164,14 @@ export class Oracle {
   #missesEdit(key, sight, edit) {
     if (holds(sight.value, edit) || this.#mayHaveRolledBack(key, edit.at, sight.at) || edit.outcome?.hasFailed)
       return false
-    // Another store's write can be seen before it is accepted only if that store then dies or fails.
     if (key === 'bag') return true
     const other = this.#edits(key).find((one) => holds(sight.value, one))
-    return other ? this.#precedes(other, edit) : this.#arrivalOf(key, sight.value) < edit.at
+    const isOldOnServer = this.#arrivalOf(key, sight.value) < edit.at
+    if (!other) return isOldOnServer
+    // A post that had left when its write was dropped can land late, and is then the server's newest value.
+    const mayHaveLandedLate =
+      this.#mayHaveRolledBack(key, other.at, sight.at) && !isOldOnServer && this.#arrivalOf(key, sight.value) < sight.at
+    return this.#precedes(other, edit) && !mayHaveLandedLate
   }
 
   #arrivalOf(key, value) {

@@ -137,7 +137,8 @@ export class Run {
   }
 
   /** One fetch by one process brings the server's value to every process and every open stream. */
-  async #checkConverges(key) {
+  async #checkConverges(key, hasChanged = false) {
+    let isAnyEmpty = false
     const { value } = this.server.rows.get(key)
     const seenBy = ({ result, error }) => (error?.code === 'NO_DATA' ? undefined : (result ?? error))
     for (const [index, app] of this.apps.entries()) {
@@ -152,13 +153,21 @@ export class Run {
       .flatMap(({ streams }) => streams)
       .filter((stream) => stream.key === key)) {
       const last = heard.findLast(({ response }) => response.type === 'data' || response.type === 'absent')?.response
-      // A running live fetcher brings nothing new, so a stream that never fetches may still be empty.
-      if (!last && this.setting.isLive && opening.options.policy === 'local-only') continue
+      // A fetch that changes nothing is no news to a stream that has had no value, so the value is changed below.
+      if (!last && !hasChanged) {
+        isAnyEmpty = true
+        continue
+      }
       assert.ok(
         isDeepStrictEqual(last?.value, value) && !last?.pending,
         `The stream from ${opening.at} does not end at the server's ${key}.`,
       )
     }
+    if (!isAnyEmpty) return
+    actions.editOnServer({ run: this, key, variant: 59 })
+    this.world.now += 1000
+    await this.#passTime()
+    await this.#checkConverges(key, true)
   }
 
   async #checkNothingIsLeft() {
