@@ -1,0 +1,59 @@
+// An app with one mutable store, for a tab or a worker.
+import localforage from 'localforage'
+import { createMutableStore, WriteRejected } from 'storechart'
+import { localforageStorage } from 'storechart/localforage'
+import { webStorage } from 'storechart/web-storage'
+
+export { localforage, localforageStorage, webStorage }
+
+const HOUR = 3_600_000
+
+const storages = {
+  IndexedDB: () => localforageStorage(),
+  localStorage: () => webStorage(localStorage),
+  sessionStorage: () => webStorage(sessionStorage),
+  'any driver': () => localforageStorage(localforage.createInstance({ name: 'app' })),
+}
+
+export const errors = []
+export const heard = []
+export let storage
+export let notes
+
+/** Unless `retry` is given the back-off is an hour, so that no timer hides a missing notice or event. */
+export function start({ on = 'IndexedDB', retry = HOUR, ...options } = {}) {
+  storage = storages[on]()
+  notes = createMutableStore({
+    name: 'notes',
+    storage,
+    fetcher: async (key, { signal }) => (await (await fetch(`/notes/${key}`, { signal })).json()).value,
+    async updater(key, value, { writeId, signal }) {
+      const body = JSON.stringify({ key, value, writeId })
+      const { ok, status } = await fetch('/notes', { method: 'POST', body, signal })
+      if (!ok) throw status === 422 ? new WriteRejected('The note is bad.') : new Error(`Status ${status}`)
+    },
+    syncRetry: { baseDelay: retry, maxDelay: retry, timeout: HOUR },
+    onError: (error) => errors.push(error.message),
+    ...options,
+  })
+}
+
+export function listen(key) {
+  notes.stream(key, { policy: 'local-only' }).subscribe(({ type, value }) => type === 'data' && heard.push(value))
+}
+
+export const pending = async () => (await notes.pendingWrites()).map(({ key, value }) => [key, value])
+
+export async function addOnes(times) {
+  for (let turn = 0; turn < times; turn++) await notes.update('count', (count) => count + 1, { wait: 'local' })
+}
+
+/** The error as plain data, which can leave the page. */
+export const failureOf = (promise) =>
+  promise.then(
+    () => undefined,
+    ({ code, message, cause }) => ({ code, message, cause: cause?.name ?? cause }),
+  )
+
+/** Text that the browser cannot compress. */
+export const noise = (length) => Array.from({ length }, () => String.fromCharCode(48 + Math.random() * 43)).join('')
