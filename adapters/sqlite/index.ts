@@ -1,1 +1,2 @@
-export {}
+export type { SqliteDatabase, SqliteStatement } from './database.js'
+export { sqliteStorage, type SqliteStorageOptions } from './sqlite-storage.js'

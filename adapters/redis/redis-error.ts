@@ -1,0 +1,15 @@
+import { messageOf, StoreError } from '../../src/store-error.js'
+import { Fenced } from './script-runner.js'
+
+export function redisError(code: 'STORAGE_READ' | 'STORAGE_WRITE', cause: unknown): StoreError {
+  if (cause instanceof StoreError) return cause
+  const verb = code === 'STORAGE_READ' ? 'read' : 'write to'
+  return new StoreError(code, `Cannot ${verb} the Redis storage (${messageOf(cause)}). ${adviceFor(cause)}`, { cause })
+}
+
+function adviceFor(error: unknown): string {
+  if (error instanceof Fenced) return 'Nothing was changed. Try again, and raise "lease" if this process often stalls.'
+  if (/\bOOM\b/.test(messageOf(error))) return 'Free some memory in Redis, or raise its maxmemory.'
+  if (/^WRONGTYPE/.test(messageOf(error))) return 'Something else uses these keys. Choose another "prefix".'
+  return 'Check that Redis is up, and that the client is connected to a primary and may run scripts.'
+}
