@@ -11,3 +11,5 @@ export {
   type StorageNotice,
 } from './storage-adapter.js'
 export { createWatchers, type Watchers } from './watchers.js'
+export { type BoundedStorage, boundedStorage, type StorageBounds } from './bounded-storage.js'
+export { keyId } from '../key-id.js'

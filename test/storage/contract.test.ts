@@ -1,5 +1,6 @@
 import { memoryStorage } from 'storechart'
 import { fileStorage } from 'storechart/file'
+import { boundedStorage } from 'storechart/storage'
 import { storageContract } from 'storechart/testing'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { startChild } from './child-process.js'
@@ -10,6 +11,13 @@ const suites = {
     setUp() {
       let shared
       return { open: (options) => (shared ??= memoryStorage(options)) }
+    },
+    leaveOut: ['holder-death'],
+  }),
+  'within bounds': storageContract({
+    setUp() {
+      let shared
+      return { open: (options) => boundedStorage((shared ??= memoryStorage(options)), { maxEntries: 1 }) }
     },
     leaveOut: ['holder-death'],
   }),
