@@ -1,1 +1,8 @@
+export type { FileContent } from './body-chunks.js'
+export type { Download } from './download.js'
+export { type FileSource, fileSource, type FileSourceOptions } from './file-source.js'
 export { fileStorage } from './file-storage.js'
+export { jsonFile } from './json-file.js'
+export { chainParsers, jsonParser, type Parser, type TextOptions, textParser } from './parsers.js'
+export { schemaParser } from './schema-parser.js'
+export type { StoredFile } from './stored-file.js'
