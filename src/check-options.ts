@@ -11,6 +11,10 @@ export const aCount: Rule = [
   'a whole number, 0 or more',
   (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= 0),
 ]
+export const aPositiveCount: Rule = [
+  'a whole number, 1 or more',
+  (value, path) => value !== 0 && aCount[1](value, path),
+]
 export const anything: Rule = ['anything', () => true]
 
 export function oneOf(...choices: string[]): Rule {

@@ -1,4 +1,5 @@
 export type { DataResponse, Origin, ReadPolicy, ReadResponse } from '../machines/read-response.js'
+export { type BatchContext, batchFetcher, type BatchOptions } from './batch/batch-fetcher.js'
 export type { MemoryPolicy } from './cache/lru.js'
 export type { Clock } from './clock.js'
 export { createMutableStore } from './create-mutable-store.js'

@@ -3,11 +3,13 @@ import type { Reader } from './audience.js'
 import { copyOf } from './copy.js'
 import type { Caller } from './engine.js'
 import type { KeySession } from './key-session.js'
+import { type Arrival, storePrimed } from './store-primed.js'
 import { writing } from './storage-error.js'
 
 export interface ChangeCommand {
   readonly caller: Caller<void>
   readonly value?: unknown
+  readonly arrival?: Arrival
   readonly discardWrites?: boolean | undefined
   /** For `clearAll`: says that this key is quiet, and resolves when all the records are gone. */
   readonly sweep?: () => Promise<unknown>
@@ -80,25 +82,8 @@ export class ChangeWork implements ChangePort {
     })
   }
 
-  prime({ caller, value }: ChangeCommand): void {
-    const { session } = this
-    const { engine, id, key } = session
-    this.run(caller, async () => {
-      const stored = { local: await engine.toLocal(value, key), updatedAt: engine.clock.now() }
-      let output = engine.source.user ? undefined : await engine.toOutput(stored.local, key)
-      await engine.locks.edit(id, async (held) => {
-        // Like a fetched value, it never replaces a pending write.
-        if (await writing(() => engine.outbox?.view(session, held))) return
-        await writing(() => engine.source.record(id, held))
-        await engine.source.write(session, stored, held)
-        if (engine.source.user) {
-          const row = await engine.source.readRow(session).catch(engine.report)
-          output = await engine.toOutput(engine.detach(row ?? stored.local), key)
-        }
-        const copy = engine.confirmed(output, stored)
-        session.send({ type: 'value.primed', pending: false, parcel: { copy, origin: 'fetcher' } })
-      })
-    })
+  prime({ caller, value, arrival }: ChangeCommand): void {
+    this.run(caller, () => storePrimed(this.session, value, arrival))
   }
 
   finish(): void {
@@ -121,6 +106,7 @@ export class ChangeWork implements ChangePort {
     session.revision++
     session.keep(copyOf(undefined))
     session.engine.recent?.delete(session.id)
+    session.engine.changed(session.id)
   }
 
   private run(caller: Caller<void>, work: () => Promise<void>): void {

@@ -10,6 +10,7 @@ export async function clearAll(engine: Engine, discardWrites: boolean | undefine
     for (const id of memory.ids()) if (discardWrites || !memory.peek(id)?.pending) memory.lru.delete(id)
     engine.recent?.clear()
     engine.clears++
+    engine.changed(undefined)
   }
   let swept!: () => void
   const sweep = new Promise<void>((resolve) => (swept = resolve))

@@ -33,6 +33,8 @@ export interface Change {
   readonly errors?: readonly { readonly error: unknown; readonly origin: Origin }[]
   /** Only the errors are news: the value is the one that readers have. */
   readonly quiet?: boolean
+  /** For a value that came with the answer to another request, that request. */
+  readonly request?: object | undefined
   /** It is what the running fetch brought. */
   readonly isOutcome?: boolean
   /** The server's stream goes on, so the readers of this fetch still want it. */

@@ -14,7 +14,7 @@ import { guarded, type Sink } from '../stream.js'
 import { checkValue } from '../values/check-value.js'
 import { ActorPool } from './actor-pool.js'
 import { ChangesUnderWay } from './changes-under-way.js'
-import { type Copy, copyOf, type StoredCopy } from './copy.js'
+import { type Change, type Copy, copyOf, type StoredCopy } from './copy.js'
 import { KeyLocks } from './key-locks.js'
 import { Memory } from './memory.js'
 import type { OutboxPort } from './outbox-port.js'
@@ -58,6 +58,13 @@ export class Engine {
   readonly setStatus: (changes: Partial<StoreStatus>) => void
   readonly counts = { hits: 0, misses: 0, fetches: 0 }
   readonly updateSinks = new Set<Sink<{ key: unknown; value: unknown }>>()
+  /** Hear of each change to a key, or with no id to any. Another store's change comes with no details. */
+  readonly listeners = new Set<(id: string | undefined, change?: Change) => void>()
+  /** Hear of another store's change to any record, or with no kind perhaps to all. */
+  readonly noticeListeners = new Set<(kind?: string, name?: string) => void>()
+  /** The keys that are doing local work, and so may be about to call the fetcher or the updater. */
+  keysAtWork = 0
+  readonly isGathering = (): boolean => this.keysAtWork > 0
   /** Counts the times that keys were cleared, so that an actor handle does not bring an old value back. */
   clears = 0
   private closing: Promise<void> | undefined
@@ -176,6 +183,10 @@ export class Engine {
     for (const sink of this.updateSinks) sink.next({ key, value })
   }
 
+  changed(id: string | undefined, change?: Change): void {
+    for (const listener of this.listeners) listener(id, change)
+  }
+
   countFetching(change: number): void {
     this.setStatus({ fetching: this.status.get().fetching + change })
   }
@@ -194,11 +205,12 @@ export class Engine {
   private hear({ key, origin }: StorageNotice): void {
     if (origin === this.records!.origin || origin === EVICTION || this.closing) return
     const [kind, name] = key === undefined ? [] : this.records!.parse(key)
-    this.outbox?.notice(kind, name)
+    for (const listener of this.noticeListeners) listener(kind, name)
     if (kind === 'values' || (kind === 'outbox' && this.outbox)) this.doubt(name!)
     if (kind !== undefined) return
     this.memory.lru.clear()
     this.recent?.clear()
+    this.changed(undefined)
     for (const id of Array.from(this.pool.sessions.keys())) this.doubt(id)
   }
 
@@ -208,6 +220,7 @@ export class Engine {
     if (copy) copy.suspect = true
     else this.clears++
     this.recent?.delete(id)
+    this.changed(id)
     if (copy || this.pool.sessions.has(id)) this.send(id, { type: 'source.changed' })
   }
 }

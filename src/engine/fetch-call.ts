@@ -2,6 +2,9 @@ import { isObject } from '../check-options.js'
 import type { FetcherContext, FetcherObject, Subscribable } from '../fetcher.js'
 import { guarded } from '../stream.js'
 
+/** A fetcher with this brand is told, under the same name in its context, whether more keys may be about to call it. */
+export const GATHERING = /* @__PURE__ */ Symbol.for('storechart.gathering')
+
 /** One step of a fetcher. `live` tells whether more may follow. */
 export type FetchStep =
   | { readonly kind: 'value'; readonly value: unknown; readonly live: boolean }
@@ -23,7 +26,12 @@ export class FetchCall {
     this.report = report
   }
 
-  start(fetcher: FetcherObject<unknown, unknown>, key: unknown, etag: string | undefined): void {
+  start(
+    fetcher: FetcherObject<unknown, unknown>,
+    key: unknown,
+    etag: string | undefined,
+    isGathering?: () => boolean,
+  ): void {
     // A signal costs as much as the rest of a cold read, and many fetchers never look at it.
     const signal = (): AbortSignal => this.signal()
     const context: FetcherContext = {
@@ -32,6 +40,7 @@ export class FetchCall {
       },
       etag,
     }
+    if (isGathering && GATHERING in fetcher.fetch) Object.defineProperty(context, GATHERING, { value: isGathering })
     const fail = (error: unknown): void => this.step({ kind: 'error', error })
     try {
       Promise.resolve(fetcher.fetch(key, context)).then((result) => {

@@ -60,7 +60,7 @@ export class FetchWork implements FetchPort {
     const { copy, local } = (this.basis ??= basisInMemory(session))
     engine.counts.fetches++
     this.call = new FetchCall((step) => this.onStep(step, fetcher.name), engine.report)
-    this.call.start(fetcher, session.key, copy?.pending || local?.writeId ? undefined : copy?.etag)
+    this.call.start(fetcher, session.key, copy?.pending || local?.writeId ? undefined : copy?.etag, engine.isGathering)
   }
 
   store(given: Outcome | undefined, run: FetchRun): void {

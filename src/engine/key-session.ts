@@ -43,6 +43,7 @@ export class KeySession implements KeyWork {
   private readonly unprocessed: KeyEvent[] = []
   private readonly unshown: Response[] = []
   private isFetching = false
+  private isAtWork = false
   private isResting = false
   private unwatchSource: (() => unknown) | undefined
 
@@ -139,6 +140,7 @@ export class KeySession implements KeyWork {
   dispose(): void {
     this.stopWatchingSource()
     this.setFetching(false)
+    this.setAtWork(false)
     this.sends?.setReadersWaiting(false)
   }
 
@@ -163,7 +165,8 @@ export class KeySession implements KeyWork {
 
   private onSnapshot(snapshot: KeySnapshot): void {
     this.unprocessed.shift()
-    const { fetch } = snapshot.value as Record<string, string>
+    const { read, fetch, write = 'idle', sync } = snapshot.value as Record<string, string>
+    this.setAtWork(read !== 'idle' || fetch === 'preparing' || write !== 'idle' || sync === 'claiming')
     this.setFetching(fetch !== 'idle' && fetch !== 'closed' && fetch !== 'waitingForWrites')
     this.sends?.setReadersWaiting(fetch === 'resolvingWrites' && this.audience.keepers.size > 0)
     if (this.watchers) this.tellWatchers(this.watchers, snapshot)
@@ -176,6 +179,11 @@ export class KeySession implements KeyWork {
     if (snapshot.context.response === this.unshown[0]) this.unshown.shift()
     else if (this.unshown.length > 0) return
     for (const watcher of watchers) watcher.next(snapshot)
+  }
+
+  private setAtWork(isAtWork: boolean): void {
+    this.engine.keysAtWork += Number(isAtWork) - Number(this.isAtWork)
+    this.isAtWork = isAtWork
   }
 
   private setFetching(isFetching: boolean): void {

@@ -44,8 +44,6 @@ export interface OutboxPort {
   eraseAll(): Promise<void>
   /** Puts the pending values back in the user's source of truth. */
   restoreAll(): Promise<void>
-  /** Another store changed a record of the outbox, or with no kind perhaps any. */
-  notice(kind?: string, name?: string): void
   /** A copy that the caller may change. */
   detach<T>(value: T): T
 }

@@ -1,4 +1,4 @@
-import type { ReadPolicy } from '../../machines/read-response.js'
+import type { DataResponse, ReadPolicy } from '../../machines/read-response.js'
 import { aBoolean, checkOptions, isObject, oneOf, type Rule } from '../check-options.js'
 import { keyId } from '../key-id.js'
 import type { GetOptions, Store, StreamOptions } from '../store.js'
@@ -26,13 +26,14 @@ function leave(reader: Reader): void {
   reader.audience?.leave(reader)
 }
 
-/** The first data that a stream with this policy would give. */
-function readOnce(
+/** What `take` makes of the first data response that a stream with this policy would give. */
+export function readOnce<T>(
   engine: Engine,
   id: string,
   policy: ReadPolicy,
+  take: (data: DataResponse<unknown>) => T,
   { refresh, signal }: GetOptions = {},
-): Promise<unknown> {
+): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => (leave(reader), reject(signal!.reason))
     const reader: Reader = {
@@ -40,7 +41,7 @@ function readOnce(
       policy,
       hear: (response) => (
         signal?.removeEventListener('abort', abort),
-        resolve((response as { value: unknown }).value)
+        resolve(take(response as DataResponse<unknown>))
       ),
       end: (error) => (signal?.removeEventListener('abort', abort), reject(error)),
     }
@@ -48,6 +49,8 @@ function readOnce(
     sendRead(engine, id, reader, refresh)
   })
 }
+
+const valueOf = ({ value }: DataResponse<unknown>): unknown => value
 
 /** The methods of a store that only read. */
 export function readMethods(
@@ -65,7 +68,8 @@ export function readMethods(
       }
       // A valid memory hit leaves the chart nothing to decide, so it wakes no actor.
       const copy = traits.hasValidator || options?.refresh || underWay.touches(id) ? undefined : memory.get(id)
-      if (!copy || copy.pending || copy.suspect || engine.isStale(copy)) return readOnce(engine, id, 'cached', options)
+      if (!copy || copy.pending || copy.suspect || engine.isStale(copy))
+        return readOnce(engine, id, 'cached', valueOf, options)
       engine.counts.hits++
       return Promise.resolve(copy.value)
     } catch (error) {
@@ -93,7 +97,7 @@ export function readMethods(
       engine.checkOpen()
       checkOptions(options, { signal: aSignal })
       options?.signal?.throwIfAborted()
-      return readOnce(engine, keyId(key), 'fresh', options)
+      return readOnce(engine, keyId(key), 'fresh', valueOf, options)
     },
     peek: (key) => (engine.isClosed ? undefined : memory.get(keyId(key))?.value),
     updates: createStream((sink) => {

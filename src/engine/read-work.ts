@@ -151,6 +151,7 @@ export class ReadWork implements ReadPort {
     session.revision++
     session.keep(copy)
     if (!change.isOutcome) engine.recent?.delete(session.id)
+    engine.changed(session.id, change)
 
     // A `fresh` call passes over all but the outcome of its fetch, and a `get` over a rollback to nothing.
     const answers = (reader: Reader): boolean =>

@@ -34,7 +34,7 @@ export const aVersion: Rule = [
   (value) => Number.isInteger(value) && (value as number) >= 0,
 ]
 
-function storeRules(): Record<string, Rule> {
+export function storeRules(): Record<string, Rule> {
   const [, isPolicy] = optionsOf(POLICY_RULES)
   return {
     fetcher: ['a function or { fetch }', (value) => fetcherChain(value as Fetcher<unknown, unknown>).length > 0],

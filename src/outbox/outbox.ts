@@ -30,6 +30,8 @@ import { WriteWork } from './write-work.js'
 
 export interface OutboxOptions extends SyncOptions<unknown, unknown> {
   readonly updater: Updater<unknown, unknown, unknown>
+  /** Brings a write that waits behind `sent` in line with what the server made of that one. All are in stored form. */
+  readonly rebase?: (waiting: unknown, sent: unknown, adopted: unknown) => unknown
 }
 
 /** A mutable store's pending and rejected writes, on every key. */
@@ -58,6 +60,7 @@ export class Outbox implements OutboxPort {
     this.rejected = new RejectedList(engine)
     this.sending = new SendQueue(engine, options, () => this.scan())
     this.bookkeeping = bookkeeper && new Bookkeeping(engine, bookkeeper)
+    engine.noticeListeners.add((kind, name) => this.notice(kind, name))
   }
 
   writerFor(session: KeySession): KeyWriter {
@@ -207,7 +210,7 @@ export class Outbox implements OutboxPort {
     )
   }
 
-  notice(kind?: string, name?: string): void {
+  private notice(kind?: string, name?: string): void {
     const report = (error: unknown): void => void (this.engine.isClosed || this.engine.report(error))
     if (kind === undefined) this.scan().catch(() => this.sending.recover())
     else if (kind === 'outbox') this.recount(name!).catch(() => this.sending.recover())

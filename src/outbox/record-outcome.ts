@@ -59,7 +59,11 @@ export async function recordSuccess(
     ...(answer && outbox.updater.adopt && (await adopt(box, attempt, answer.response).catch(engine.report))),
   }
   await ifStillOldest(box, attempt, async (ledger, held) => {
-    await box.publish(newLedger(base, behindOldest(box, ledger)), [], held)
+    const rebased = (next: QueuedWrite): QueuedWrite => {
+      const local = outbox.options.rebase?.(next.local, write.local, base.local) ?? next.local
+      return local === next.local ? next : { ...next, local }
+    }
+    await box.publish(newLedger(base, behindOldest(box, ledger).map(rebased)), [], held)
     // A crash while it was being rejected may have left it in both lists.
     if (outbox.rejected.ids.has(write.writeId)) await outbox.rejected.delete(write.writeId, held).catch(engine.report)
   })

@@ -74,6 +74,10 @@ export class SendQueue implements SendingWork {
     if (this.park(id)) this.tell({ type: 'backlog.grew' })
   }
 
+  hasTurn(id: string): boolean {
+    return this.turns.has(id)
+  }
+
   want(ids: Iterable<string>): void {
     for (const id of ids) {
       const turn = this.turns.get(id)

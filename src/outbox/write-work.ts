@@ -8,7 +8,6 @@ import type { Held } from '../engine/records.js'
 import { storageError, writing } from '../engine/storage-error.js'
 import type { WaitOptions, WriteResult } from '../mutable-store.js'
 import { StoreError } from '../store-error.js'
-import { applyRecipe } from '../values/apply-recipe.js'
 import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
 import { WriteRejected } from '../write-outcomes.js'
@@ -16,12 +15,13 @@ import { discardedError, type KeyOutbox } from './key-outbox.js'
 import { type Ledger, newLedger, type QueuedWrite } from './ledger.js'
 import { readBase } from './read-base.js'
 
-/** A write has a `value`, an update a `recipe`, a discard a `writeId`, and a remove none of them. */
+/** A write has a `value`, an update a `make`, a discard a `writeId`, and a remove none of them. */
 export interface Edit extends WaitOptions {
   readonly caller: TrackedCaller<WriteResult | boolean>
   readonly value?: unknown
   readonly base?: unknown
-  readonly recipe?: (draft: never) => unknown
+  /** Gives the new value from the current one, which is the caller's own copy. */
+  readonly make?: (current: unknown) => unknown
   readonly writeId?: string
   /** How often an update has come back from reading its key. What it read needs no validator. */
   readonly reads?: number
@@ -69,14 +69,14 @@ export class WriteWork implements WritePort {
       if (before) await writing(() => engine.source.record(id, held))
       let base = before?.base ?? (await readBase(box.session, held))
       let { value } = edit
-      if (edit.recipe || edit.base !== undefined) {
+      if (edit.make || edit.base !== undefined) {
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
-        if (edit.recipe) {
+        if (edit.make) {
           if (before && current === undefined) throw new StoreError('NO_DATA', 'The key is being removed. Use `write`.')
           const isUsable = before || edit.reads ? current !== undefined : await engine.isValid(copyOf(current), key)
           if (!isUsable && edit.reads === MOST_READS_FOR_AN_UPDATE) throw noDataError()
           if (!isUsable) return 'write.needsValue'
-          value = applyRecipe(current, edit.recipe)
+          value = edit.make(current)
         } else if (!before && current === undefined) base = { local: await engine.toStored(edit.base, key) }
         else if (!equal(current, edit.base)) return ((this.current = current), 'write.diverged')
       }

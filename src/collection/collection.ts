@@ -1,0 +1,129 @@
+import type { ReadResponse } from '../../machines/read-response.js'
+import type {
+  ClearOptions,
+  OutboxMethods,
+  Recipe,
+  SyncOptions,
+  WaitOptions,
+  WriteOptions,
+  WriteResult,
+} from '../mutable-store.js'
+import type { MemoryPolicy } from '../cache/lru.js'
+import type { Awaitable, StoreOptions } from '../store-options.js'
+import type { Store } from '../store.js'
+import type { Stream } from '../stream.js'
+import type { FindOptions } from './data-sources.js'
+import type { Pager, PagerOptions } from './pager.js'
+import type { IdOf, ItemId, Properties, Remote } from './remote.js'
+
+/** The id of an item that the server has not named yet. It keeps resolving after the server has. */
+export type ProvisionalId = `provisional-${string}`
+
+/** An id as the app meets it. */
+export type LocalId<T, F extends string> = IdOf<T, F> | ProvisionalId
+
+/** An item as the app meets it: its id may be provisional. */
+export type Item<T, F extends string = 'id'> =
+  string extends IdOf<T, F> ? T : { [P in keyof T]: P extends F ? T[P] | ProvisionalId : T[P] }
+
+/** `id` is the server's once the write is synced. */
+export type ItemResult<T, F extends string = 'id'> = WriteResult<T> & { readonly id: LocalId<T, F> }
+
+/** A field that holds the id, or an array of the ids, of items in a collection. */
+export interface Edge<Field extends string = string> {
+  readonly field: Field
+  /** A function lets two collections name each other. */
+  readonly collection: EdgeTarget | (() => EdgeTarget) | 'self'
+}
+
+interface EdgeTarget<I = unknown> {
+  findOne(id: never): Promise<I | undefined>
+}
+
+type TargetOf<C, Self> = C extends 'self'
+  ? Self
+  : C extends EdgeTarget<infer I>
+    ? I
+    : C extends () => EdgeTarget<infer I>
+      ? I
+      : never
+
+/** An item with the items that its edges name. One that is absent or out of reach is left out. */
+export interface Composite<I, E extends Record<string, Edge>> {
+  readonly node: I
+  readonly edges: {
+    readonly [N in keyof E]: NonNullable<I[E[N]['field'] & keyof I]> extends readonly unknown[]
+      ? TargetOf<E[N]['collection'], I>[]
+      : TargetOf<E[N]['collection'], I> | undefined
+  }
+}
+
+type Shared = 'name' | 'storage' | 'maxAge' | 'onStale' | 'retry' | 'version' | 'onError' | 'inspect' | 'clock'
+
+export interface CollectionOptions<T, F extends string = 'id', E extends Record<string, Edge> = Record<never, Edge>>
+  extends
+    Pick<StoreOptions<unknown, unknown>, Shared>,
+    Omit<SyncOptions<LocalId<NoInfer<T>, NoInfer<F>>, NoInfer<T>>, 'bookkeeper'> {
+  remote: Remote<T, NoInfer<F>>
+  /** Default `'id'`. */
+  idField?: F | undefined
+  /** Names new items on the client. Without it they get provisional ids. */
+  generateId?: ((properties: Properties<NoInfer<T>, NoInfer<F>>) => IdOf<NoInfer<T>, NoInfer<F>> & ItemId) | undefined
+  edges?: E | undefined
+  /** The most items in one `Many` request. Default 100. */
+  maxBatchSize?: number | undefined
+  /** Default: 50,000 items and lists. */
+  memory?: Omit<MemoryPolicy<never, never>, 'maxWeight' | 'weigher'> | false | undefined
+  /** Upgrades an item that `storage` holds from an older `version`. */
+  migrate?: ((item: unknown, fromVersion: number) => Awaitable<NoInfer<T>>) | undefined
+}
+
+/** Items with ids, and lists of them, that work offline. Its methods work when detached. */
+export interface Collection<T, F extends string = 'id', E extends Record<string, Edge> = Record<never, Edge>>
+  extends
+    OutboxMethods<LocalId<T, F>, Item<T, F>>,
+    Pick<Store<never, never>, 'status' | 'stats' | 'registry' | 'close'>,
+    AsyncDisposable {
+  readonly findOne: (id: LocalId<T, F>, options?: FindOptions) => Promise<Item<T, F> | undefined>
+  /** Those that exist, in the order asked. */
+  readonly findMany: (ids: readonly LocalId<T, F>[], options?: FindOptions) => Promise<Item<T, F>[]>
+  /** The server's list in its order, and then the items made here that it does not have yet. */
+  readonly findAll: (options?: FindOptions) => Promise<Item<T, F>[]>
+  readonly findComposite: (id: LocalId<T, F>, options?: FindOptions) => Promise<Composite<Item<T, F>, E> | undefined>
+  /** The item in memory now. */
+  readonly peekOne: (id: LocalId<T, F>) => Item<T, F> | undefined
+  /** The whole list, if all of it is in memory now. */
+  readonly peekAll: () => Item<T, F>[] | undefined
+  readonly observeOne: (id: LocalId<T, F>, options?: FindOptions) => Stream<ReadResponse<Item<T, F>>>
+  readonly observeMany: (ids: readonly LocalId<T, F>[], options?: FindOptions) => Stream<ReadResponse<Item<T, F>[]>>
+  readonly observeAll: (options?: FindOptions) => Stream<ReadResponse<Item<T, F>[]>>
+  readonly observeComposite: (
+    id: LocalId<T, F>,
+    options?: FindOptions,
+  ) => Stream<ReadResponse<Composite<Item<T, F>, E>>>
+  /** A list that is loaded a page at a time, through `remote.findPage`. */
+  readonly pager: (options?: PagerOptions<Item<T, F>>) => Pager<Item<T, F>>
+
+  readonly insertOne: (properties: Properties<T, F>, options?: WaitOptions) => Promise<ItemResult<T, F>>
+  readonly insertMany: (list: readonly Properties<T, F>[], options?: WaitOptions) => Promise<ItemResult<T, F>[]>
+  readonly updateOne: {
+    (item: Item<T, F>, options?: WriteOptions<Item<T, F>>): Promise<ItemResult<T, F>>
+    (id: LocalId<T, F>, recipe: Recipe<Item<T, F>>, options?: WaitOptions): Promise<ItemResult<T, F>>
+  }
+  readonly updateMany: {
+    (items: readonly Item<T, F>[], options?: WaitOptions): Promise<ItemResult<T, F>[]>
+    (ids: readonly LocalId<T, F>[], recipe: Recipe<Item<T, F>>, options?: WaitOptions): Promise<ItemResult<T, F>[]>
+  }
+  readonly upsertOne: (item: Item<T, F> | Properties<T, F>, options?: WaitOptions) => Promise<ItemResult<T, F>>
+  readonly upsertMany: (
+    items: readonly (Item<T, F> | Properties<T, F>)[],
+    options?: WaitOptions,
+  ) => Promise<ItemResult<T, F>[]>
+  readonly deleteOne: (id: LocalId<T, F>, options?: WaitOptions) => Promise<ItemResult<T, F>>
+  readonly deleteMany: (ids: readonly LocalId<T, F>[], options?: WaitOptions) => Promise<ItemResult<T, F>[]>
+  /** Deletes the items that are known here at the call. */
+  readonly deleteAll: (options?: WaitOptions) => Promise<ItemResult<T, F>[]>
+
+  readonly invalidateAll: () => Promise<void>
+  readonly clearAll: (options?: ClearOptions) => Promise<void>
+}

@@ -1,0 +1,154 @@
+import type { DataResponse } from '../../machines/read-response.js'
+import type { Engine } from '../engine/engine.js'
+import { Turnstile } from '../engine/key-locks.js'
+import { readOnce } from '../engine/read-methods.js'
+import { keyId } from '../key-id.js'
+import type { MutableStore } from '../mutable-store.js'
+import type { Outbox } from '../outbox/outbox.js'
+import { StoreError } from '../store-error.js'
+import type { Edge } from './collection.js'
+import { policyOf, type Reading } from './data-sources.js'
+import type { Fields, ItemEntry } from './entries.js'
+import { IdBook } from './id-book.js'
+import type { ItemId, Remote } from './remote.js'
+
+/** Under this name a collection shows its core to the collections whose edges lead to it. */
+export const CORE = /* @__PURE__ */ Symbol.for('storechart.collection')
+
+export type AnyRemote = Remote<{ id: ItemId }>
+
+export interface CoreOptions {
+  readonly remote: AnyRemote
+  readonly idField: string
+  readonly maxBatchSize: number
+  readonly edges: Record<string, Edge>
+}
+
+export const LOCAL: Reading = { memory: true, disk: true, remote: false, refresh: false, signal: undefined }
+
+/** What every part of a collection shares: its one store, whose keys are its items and lists, and its book of ids. */
+export class Core {
+  readonly options: CoreOptions
+  readonly store: MutableStore<unknown, unknown>
+  readonly outbox: Outbox
+  readonly engine: Engine
+  readonly book: IdBook
+  /** The inserts that have been sent and have had no reply, by provisional id. */
+  readonly unanswered = new Map<string, Fields>()
+  /** The items for which the server pushed a value while they had pending writes. */
+  readonly passedOver = new Set<string>()
+  /** The requests for many items that have not ended. */
+  readonly requests = new Set<object>()
+  private isLoaded = false
+  private readonly line = new Turnstile()
+  private loading: Promise<void> | undefined
+
+  constructor(options: CoreOptions, { store, outbox }: { store: MutableStore<unknown, unknown>; outbox: Outbox }) {
+    const { engine } = outbox
+    this.options = options
+    this.store = store
+    this.outbox = outbox
+    this.engine = engine
+    this.book = new IdBook(engine.records!, engine.report)
+    engine.noticeListeners.add((kind, name) => void this.book.notice(kind, name).catch(() => this.reload()))
+    engine.listeners.add((id, change) => {
+      if (id === undefined || change?.copy.pending !== false || !this.passedOver.delete(id)) return
+      engine.send(id, {
+        type: 'read',
+        policy: 'fresh',
+        refresh: false,
+        once: false,
+        parcel: { kind: 'background', policy: 'fresh' },
+      })
+    })
+    this.load().catch(() => {})
+  }
+
+  /** Resolves once the ids and the outbox are known. */
+  load(): Promise<void> {
+    return (this.loading ??= Promise.all([this.book.load(), this.outbox.scan()]).then(
+      () => void (this.isLoaded = true),
+      (error: unknown) => {
+        this.loading = undefined
+        throw error
+      },
+    ))
+  }
+
+  /** Whether a call can start at once, with no earlier one waiting in line. */
+  get isReady(): boolean {
+    return this.isLoaded && !this.line.busy('')
+  }
+
+  /**
+   * Starts a call once the collection is loaded and the calls before it have started, so that each sees the ones before.
+   * The calls behind it also wait for its `prepare`. A read goes on if loading fails: it can still use the network.
+   */
+  async inTurn<T>(start: () => T | Promise<T>, prepare?: () => Promise<void>, isRead = false): Promise<T> {
+    if (this.isReady && !prepare) return start()
+    const leave = await this.line.enter('')
+    try {
+      await this.load().catch((error: unknown) => (isRead ? undefined : Promise.reject(error)))
+      await prepare?.()
+      return start()
+    } finally {
+      leave()
+    }
+  }
+
+  /** `inTurn` for a read. */
+  reading<T>(start: () => T | Promise<T>): Promise<T> {
+    return this.inTurn(() => (this.engine.checkOpen(), start()), undefined, true)
+  }
+
+  /** The key that an item is kept under. An edit made under the server's id before the mapping was known goes first. */
+  keyFor(id: ItemId): ItemId {
+    const first = this.book.firstId(id)
+    return first === id || !this.outbox.has(keyId(id)) ? first : id
+  }
+
+  /** An entry's item, with the server's id if it has one by now. */
+  itemOf({ item }: ItemEntry): Fields | undefined {
+    const { idField } = this.options
+    const id = item && this.book.serverId(item[idField] as ItemId)
+    return !item || id === item[idField] ? item : { ...item, [idField]: id }
+  }
+
+  /** A key's value from memory alone, if that is sure to be current. */
+  peek<T>(id: string): DataResponse<T> | undefined {
+    const { engine } = this
+    const copy = engine.underWay.touches(id) ? undefined : engine.memory.get(id)
+    if (!copy || copy.suspect) return undefined
+    return {
+      type: 'data',
+      value: copy.value as T,
+      origin: 'cache',
+      ...(copy.pending && { pending: true }),
+      ...(engine.isStale(copy) && { stale: true }),
+    }
+  }
+
+  /** A key's first data response, or `undefined` if it has no value in the places that the read may look. */
+  async read<T>(key: unknown, reading: Reading): Promise<DataResponse<T> | undefined> {
+    const id = keyId(key)
+    const hit = reading.memory ? this.peek<T>(id) : undefined
+    reading.signal?.throwIfAborted()
+    if (hit && !(reading.remote && (reading.refresh || hit.stale || hit.pending))) return hit
+    const policy = policyOf(reading, hit !== undefined || this.engine.underWay.touches(id))
+    this.engine.checkOpen()
+    if (!policy) return undefined
+    return readOnce(this.engine, id, policy, (data) => data as DataResponse<T>, reading).catch((error: unknown) => {
+      if (error instanceof StoreError && error.code === 'NO_DATA') return undefined
+      throw error
+    })
+  }
+
+  private reload(): void {
+    this.loading = undefined
+    this.isLoaded = false
+  }
+}
+
+export function lacks(...methods: string[]): StoreError {
+  return new StoreError('NOT_SUPPORTED', `This needs the option "remote" to have \`${methods.join('` or `')}\`.`)
+}

@@ -1,0 +1,122 @@
+import { aBoolean, checkOptions } from '../check-options.js'
+import { writing } from '../engine/storage-error.js'
+import { keyId } from '../key-id.js'
+import type { ClearOptions, ListedWrite } from '../mutable-store.js'
+import type { Collection, CollectionOptions, Edge } from './collection.js'
+import { findComposite, observeComposite } from './composites.js'
+import { CORE, type Core } from './core.js'
+import { createPager } from './create-pager.js'
+import { type FindOptions, type Reading, readingOf } from './data-sources.js'
+import { checkArray, checkId, type Fields, type ItemEntry } from './entries.js'
+import { findItem, findItems, findList, peekList } from './finds.js'
+import { type Observe, observeItem, observeItems, observeList, streamOf } from './observers.js'
+import { type AnyOptions, openCore } from './open-core.js'
+import type { PagerOptions } from './pager.js'
+import type { ItemId } from './remote.js'
+import { writeMethods } from './write-methods.js'
+
+const checkIds = (ids: unknown): ItemId[] => checkArray(ids, 'The ids').map((id) => checkId(id))
+
+function readMethods(core: Core): Record<string, unknown> {
+  const finder =
+    <T>(check: (target: unknown) => T, find: (core: Core, target: T, reading: Reading) => unknown) =>
+    async (target: unknown, options?: FindOptions): Promise<unknown> => {
+      const [checked, reading] = [check(target), readingOf(options)]
+      return core.reading(() => find(core, checked, reading))
+    }
+  const observer =
+    <T, V>(check: (target: unknown) => T, observe: (core: Core, target: T, reading: Reading) => Observe<V>) =>
+    (target: unknown, options?: FindOptions): unknown => {
+      const reading = readingOf(options)
+      return streamOf(core, reading, observe(core, check(target), reading))
+    }
+  return {
+    findOne: finder(checkId, findItem),
+    findMany: finder(checkIds, findItems),
+    findComposite: finder(checkId, findComposite),
+    findAll: finder(
+      () => {},
+      (_, __, reading) => findList(core, reading),
+    ).bind(undefined, undefined),
+    observeOne: observer(checkId, observeItem),
+    observeMany: observer(checkIds, observeItems),
+    observeComposite: observer(checkId, observeComposite),
+    observeAll: observer(
+      () => {},
+      (_, __, reading) => observeList(core, reading),
+    ).bind(undefined, undefined),
+    peekOne: (id: unknown) => {
+      const entry = core.store.peek(core.keyFor(checkId(id))) as ItemEntry | undefined
+      return entry && core.itemOf(entry)
+    },
+    peekAll: () => peekList(core),
+    pager: (options?: PagerOptions<Fields>) => createPager(core, options),
+  }
+}
+
+function upkeepMethods(core: Core): Record<string, unknown> {
+  const { store, book, engine } = core
+  const listed = (writes: ListedWrite<unknown, unknown>[]): unknown[] =>
+    writes.map((write) => ({
+      ...write,
+      key: book.serverId(write.key as ItemId),
+      value: core.itemOf(write.value as ItemEntry),
+    }))
+
+  async function clearAll(options?: ClearOptions): Promise<void> {
+    checkOptions(options, { discardWrites: aBoolean })
+    const added = await core.inTurn(async () => {
+      const names = [...book.added].flatMap(([key, { name }]) =>
+        core.outbox.has(keyId(key)) && !options?.discardWrites ? [] : name,
+      )
+      await store.clearAll(options)
+      return names
+    })
+    await book.forgetAdded(added)
+    if (!options?.discardWrites) return
+    const records = engine.records!
+    core.unanswered.clear()
+    await book.forgetIds()
+    await writing(() => records.storage.clear(records.path('batches', ''), records.options({}, true)))
+  }
+
+  // The writes that were called before it are accepted first.
+  let closing: Promise<void> | undefined
+  const close = (): Promise<void> => (closing ??= core.inTurn(store.close, undefined, true))
+  return {
+    sync: async (...id: [] | [unknown]) =>
+      core.reading(() => (id.length > 0 ? store.sync(core.keyFor(checkId(id[0]))) : store.sync())),
+    pendingWrites: async () => listed(await core.reading(store.pendingWrites)),
+    rejectedWrites: async () => listed(await core.reading(store.rejectedWrites)),
+    discard: (writeId: string) => core.reading(() => store.discard(writeId)),
+    invalidateAll: () => core.reading(() => store.invalidateAll((key) => !Array.isArray(key) || key[0] !== 'live')),
+    clearAll,
+    pause: store.pause,
+    resume: store.resume,
+    status: store.status,
+    stats: store.stats,
+    registry: store.registry,
+    close,
+    [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close,
+  }
+}
+
+/**
+ * Items with ids, and lists of them, that can be read and edited offline. Each item is stored once under its own key
+ * actor, so an edit shows in every list.
+ *
+ * @example
+ * const posts = createCollection({ name: 'posts', storage, remote: restRemote<Post>('/api/posts') })
+ * const { id } = await posts.insertOne({ title: 'Hello' })
+ * await posts.updateOne(id, (post) => { post.title += '!' })
+ */
+export function createCollection<
+  T,
+  const F extends string = 'id',
+  const E extends Record<string, Edge> = Record<never, Edge>,
+>(options: CollectionOptions<T, F, E>): Collection<T, F, E> {
+  const given = options as unknown as AnyOptions
+  const core = openCore(given)
+  const collection = { ...readMethods(core), ...writeMethods(core, given.generateId as never), ...upkeepMethods(core) }
+  return Object.defineProperty(collection, CORE, { value: core }) as unknown as Collection<T, F, E>
+}

@@ -1,0 +1,105 @@
+import type { Records } from '../engine/records.js'
+import { keyId, keyOf } from '../key-id.js'
+import { Notes } from './notes.js'
+import type { ItemId } from './remote.js'
+
+/** An item that the server has accepted from a store here, and that a stored list may not have. */
+export interface Added {
+  readonly name: string
+  readonly order: number
+}
+
+/** The wait for an item's id from the server. Each follower is called once, when it comes. */
+interface NameWait {
+  readonly named: Promise<void>
+  readonly followers: Map<string, () => void>
+}
+
+/** What a collection knows of its items beyond their values: the ids that the server gave, and which were made here. */
+export class IdBook {
+  /** By the item's key. */
+  readonly added = new Map<ItemId, Added>()
+  readonly listeners = new Set<(key: ItemId) => void>()
+  private readonly awaited = new Map<ItemId, NameWait & { readonly resolve: () => void }>()
+  private readonly serverIds = new Map<ItemId, ItemId>()
+  private readonly keys = new Map<ItemId, ItemId>()
+  private readonly notes: Readonly<Record<'ids' | 'added', Notes>>
+
+  constructor(records: Records, report: (error: unknown) => void) {
+    const notesOf = <T>(
+      kind: 'ids' | 'added',
+      learn: (key: ItemId, detail: T, name: string, isThere: boolean) => void,
+    ): Notes =>
+      new Notes(records, kind, (name, isThere) => {
+        try {
+          const [key, detail] = keyOf(name) as [ItemId, T]
+          learn(key, detail, name, isThere)
+          for (const listener of this.listeners) listener(key)
+        } catch (error) {
+          report(error)
+        }
+      })
+    this.notes = {
+      ids: notesOf<ItemId>('ids', (key, id, _, isThere) => {
+        if (isThere) this.learnName(key, id)
+        else if (this.serverIds.get(key) === id && this.serverIds.delete(key)) this.keys.delete(id)
+      }),
+      added: notesOf<number>('added', (key, order, name, isThere) => {
+        if (isThere) this.added.set(key, { name, order })
+        else if (this.added.get(key)?.name === name) this.added.delete(key)
+      }),
+    }
+  }
+
+  /** The server's id for an id that the app holds. */
+  serverId(id: ItemId): ItemId {
+    return this.serverIds.get(id) ?? id
+  }
+
+  /** The id that the item was first known by. */
+  firstId(id: ItemId): ItemId {
+    return this.keys.get(id) ?? id
+  }
+
+  awaitName(key: ItemId): NameWait {
+    let resolve!: () => void
+    if (!this.awaited.has(key))
+      this.awaited.set(key, { named: new Promise((done) => (resolve = done)), followers: new Map(), resolve })
+    return this.awaited.get(key)!
+  }
+
+  async load(): Promise<void> {
+    await Promise.all([this.notes.ids.load(), this.notes.added.load()])
+  }
+
+  async notice(kind: string | undefined, name: string | undefined): Promise<void> {
+    if (kind === undefined) await this.load()
+    else if (kind === 'ids' || kind === 'added') await this.notes[kind].loadOne(name!)
+  }
+
+  /** Saves what the server's answer to an insert says. It is done before the write leaves the outbox. */
+  async noteInsert(key: ItemId, id: ItemId, order: number): Promise<void> {
+    await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(keyId([key, order]))])
+  }
+
+  addedNames(): string[] {
+    return [...this.notes.added.names]
+  }
+
+  forgetAdded(names: Iterable<string>): Promise<void> {
+    return this.notes.added.delete(names)
+  }
+
+  forgetIds(): Promise<void> {
+    return this.notes.ids.delete(this.notes.ids.names)
+  }
+
+  private learnName(key: ItemId, id: ItemId): void {
+    const wait = this.awaited.get(key)
+    this.serverIds.set(key, id)
+    this.keys.set(id, key)
+    this.awaited.delete(key)
+    wait?.resolve()
+    for (const follow of wait?.followers.values() ?? []) follow()
+  }
+}

@@ -1,0 +1,66 @@
+import { invalidOption } from '../check-options.js'
+import { keyId } from '../key-id.js'
+import { WriteRejected } from '../write-outcomes.js'
+import { StoreError } from '../store-error.js'
+import type { Edge } from './collection.js'
+import { CORE, type Core } from './core.js'
+import { type Fields, isProvisional } from './entries.js'
+import type { ItemId } from './remote.js'
+
+/** The collection that an edge leads to. */
+export function targetOf(core: Core, { collection, field }: Edge): Core {
+  if (collection === 'self') return core
+  const target = ((typeof collection === 'function' ? collection() : collection) as { [CORE]?: Core } | undefined)?.[
+    CORE
+  ]
+  if (!target) throw invalidOption(`The edge on the field "${field}" must lead to a collection from createCollection.`)
+  return target
+}
+
+/**
+ * The item with the server's id in place of each provisional one that it holds, in a field or in an array in a field.
+ * An item that it names is sent first.
+ */
+export async function withServerIds(core: Core, key: ItemId, item: Fields): Promise<Fields> {
+  const edges = Object.values(core.options.edges)
+  const fields = Object.entries(item).filter(
+    ([name, value]) => name !== core.options.idField && [value].flat().some(isProvisional),
+  )
+  const resolved = { ...item }
+  for (const [name, value] of fields) {
+    const edge = edges.find(({ field }) => field === name)
+    const target = edge ? targetOf(core, edge) : core
+    await target.load()
+    const resolve = (id: unknown): unknown => (isProvisional(id) ? serverIdOf(core, key, target, id, name) : id)
+    resolved[name] = Array.isArray(value) ? await Promise.all(value.map(resolve)) : await resolve(value)
+  }
+  return resolved
+}
+
+async function serverIdOf(core: Core, from: ItemId, target: Core, id: string, field: string): Promise<ItemId> {
+  const { book, outbox, engine } = target
+  const isNamed = (): boolean => book.serverId(id) !== id
+  if (isNamed()) return book.serverId(id)
+  await engine.underWay.stored()
+  await outbox.recount(id)
+  if (outbox.has(id)) {
+    const { named, followers } = book.awaitName(id)
+    // Within one collection the writes that wait could hold every turn, so they wait only for one that has its turn.
+    const hasTurn = outbox.sending.hasTurn(id)
+    const tried = outbox.sending.tryNow([id])
+    if (hasTurn || target !== core) await Promise.race([named, tried])
+    if (!isNamed() && outbox.has(id)) {
+      followers.set(`${core.engine.records!.origin}${keyId(from)}`, () => core.outbox.sending.want([keyId(from)]))
+      throw new StoreError(
+        'UNSYNCED',
+        `The item in "${field}" has not reached the server yet. This write follows when it has.`,
+      )
+    }
+  }
+  // Another store may have sent it, and its notice may be late.
+  if (!isNamed()) await book.load()
+  if (isNamed()) return book.serverId(id)
+  throw new WriteRejected(
+    `The item in "${field}" was never accepted by the server. If it belongs to another collection, name that in the option "edges".`,
+  )
+}

@@ -1,0 +1,150 @@
+import { anything, checkOptions, oneOf } from '../check-options.js'
+import { uniqueId } from '../engine/records.js'
+import { keyId } from '../key-id.js'
+import type { WriteOptions, WriteResult } from '../mutable-store.js'
+import { StoreError } from '../store-error.js'
+import { applyRecipe } from '../values/apply-recipe.js'
+import { clone } from '../values/clone.js'
+import { type Core, lacks } from './core.js'
+import {
+  checkArray,
+  checkFields,
+  checkId,
+  type Fields,
+  idIn,
+  isProvisional,
+  type ItemEntry,
+  PROVISIONAL,
+} from './entries.js'
+import { knownIds } from './finds.js'
+import type { Posted } from './post-item.js'
+import type { ItemId } from './remote.js'
+import type { Operation } from './write-batches.js'
+
+type Recipe = (draft: never) => unknown
+type Options = WriteOptions<Fields> | undefined
+
+/** One checked change to one item. With neither an entry nor a recipe it is a delete. */
+interface ItemEdit {
+  readonly id: ItemId
+  readonly entry?: ItemEntry
+  readonly recipe?: Recipe
+}
+
+const WAIT_RULES = { wait: /* @__PURE__ */ oneOf('local', 'server') }
+
+/** A collection's writes. Each checks all of its input before it changes anything. */
+export function writeMethods(
+  core: Core,
+  generateId: ((properties: Fields) => unknown) | undefined,
+): Record<string, unknown> {
+  const { remote, idField } = core.options
+  const { store, book, engine } = core
+  let lastOrder = 0
+  const nextOrder = (): number => (lastOrder = Math.max(Math.floor(engine.clock.now()) * 1000, lastOrder + 1))
+  const has = (operation: Operation): boolean => Boolean(remote[`${operation}One`] ?? remote[`${operation}Many`])
+
+  function need(operation: Operation): void {
+    if (!has(operation)) throw lacks(`${operation}One`, `${operation}Many`)
+  }
+
+  function insert(given: unknown): ItemEdit {
+    need('insert')
+    const properties = clone(checkFields(given, 'An item'))
+    const named =
+      properties[idField] ??
+      (generateId ? checkId(generateId(clone(properties)), 'What `generateId` gives') : PROVISIONAL + uniqueId())
+    // A copy of another item that still has its provisional id is a new item, not that one.
+    const id = isProvisional(properties[idField]) ? PROVISIONAL + uniqueId() : checkId(named)
+    return { id, entry: { item: { ...properties, [idField]: id }, op: 'insert', order: nextOrder() } }
+  }
+
+  function replace(item: unknown): ItemEdit {
+    need('update')
+    return { id: idIn(item, idField, 'An item'), entry: { item: clone(item as Fields) } }
+  }
+
+  function change(id: unknown, recipe: Recipe): ItemEdit {
+    need('update')
+    return { id: checkId(id), recipe }
+  }
+
+  function upsert(item: unknown): ItemEdit {
+    if (checkFields(item, 'An item')[idField] === undefined) return insert(item)
+    if (!has('upsert')) for (const operation of ['insert', 'update'] as const) need(operation)
+    if (!has('upsert') && !remote.findOne && !remote.findMany) throw lacks('upsertOne', 'findOne')
+    return {
+      id: idIn(item, idField, 'An item'),
+      entry: { item: clone(item as Fields), op: 'upsert', order: nextOrder() },
+    }
+  }
+
+  function remove(id: unknown): ItemEdit {
+    need('delete')
+    return { id: checkId(id) }
+  }
+
+  function edited(entry: ItemEntry, id: ItemId, recipe: Recipe): ItemEntry {
+    const before = core.itemOf(entry)
+    if (!before) throw new StoreError('NO_DATA', `There is no item with the id ${id}. Use \`upsertOne\` to make one.`)
+    const item = checkFields(applyRecipe(before, recipe), 'What a recipe makes')
+    if (item[idField] === before[idField]) return { ...entry, item }
+    throw new StoreError(
+      'INVALID_VALUE',
+      `A recipe must not change "${idField}". Insert a new item, and delete this one.`,
+    )
+  }
+
+  async function submit({ id, entry = {}, recipe }: ItemEdit, options: Options): Promise<unknown> {
+    const key = core.keyFor(id)
+    const how = { wait: options?.wait }
+    const named = (item: Fields | undefined): Fields | undefined => item && core.itemOf({ item })
+    const base = options?.base && { item: named(options.base) }
+    const result: WriteResult = await (recipe
+      ? engine.change<WriteResult>(keyId(key), 'update', {
+          ...how,
+          make: (current: ItemEntry) => edited(current, id, recipe),
+        })
+      : store.write(key, { ...entry, item: named(entry.item) }, { ...how, base }))
+    if (result.status !== 'synced' || !result.response) return { ...result, id: book.serverId(id) }
+    const { response, ...rest } = result
+    const { item } = (response as Posted).entry
+    return { ...rest, ...(item && { response: item }), id: book.serverId(id) }
+  }
+
+  async function run(edits: () => ItemEdit[], options: Options, rules: object = WAIT_RULES): Promise<unknown[]> {
+    engine.checkOpen()
+    checkOptions(options, rules as typeof WAIT_RULES)
+    const checked = edits()
+    const own = clone(options)
+    return core.inTurn(() => Promise.all(checked.map((edit) => submit(edit, own))))
+  }
+
+  const one = async (edit: () => ItemEdit, options: Options, rules?: object): Promise<unknown> =>
+    (await run(() => [edit()], options, rules))[0]
+  const many = (list: unknown, edit: (member: unknown) => ItemEdit, options: Options): Promise<unknown[]> =>
+    run(() => checkArray(list, 'The list').map((member) => edit(member)), options)
+
+  return {
+    insertOne: (properties: unknown, options: Options) => one(() => insert(properties), options),
+    insertMany: (list: unknown, options: Options) => many(list, insert, options),
+    updateOne: (target: unknown, second: Recipe | Options, options: Options) =>
+      typeof second === 'function'
+        ? one(() => change(target, second), options)
+        : one(() => replace(target), second, { ...WAIT_RULES, base: anything }),
+    updateMany: (list: unknown, second: Recipe | Options, options: Options) =>
+      typeof second === 'function' ? many(list, (id) => change(id, second), options) : many(list, replace, second),
+    upsertOne: (item: unknown, options: Options) => one(() => upsert(item), options),
+    upsertMany: (list: unknown, options: Options) => many(list, upsert, options),
+    deleteOne: (id: unknown, options: Options) => one(() => remove(id), options),
+    deleteMany: (ids: unknown, options: Options) => many(ids, remove, options),
+    deleteAll: async (options: Options) => {
+      engine.checkOpen()
+      checkOptions(options, WAIT_RULES)
+      need('delete')
+      let ids: ItemId[]
+      const list = async (): Promise<void> => void (ids = await knownIds(core))
+      return core.inTurn(() => Promise.all(ids.map((id) => submit({ id }, options))), list)
+    },
+  }
+}

@@ -1,0 +1,91 @@
+import type { keyMachine } from '../../machines/key/key-machine.js'
+import { mutableKeyMachine } from '../../machines/key/mutable-key-machine.js'
+import {
+  aBoolean,
+  aPositiveCount,
+  aFunction,
+  anAmount,
+  anything,
+  checkOption,
+  checkOptions,
+  oneOf,
+  optionsOf,
+  type Rule,
+  withMethods,
+} from '../check-options.js'
+import { Engine } from '../engine/engine.js'
+import type { Settings } from '../engine/settings.js'
+import { storeMethods } from '../engine/store-methods.js'
+import { keyId } from '../key-id.js'
+import type { MutableStore, WaitOptions, WriteOptions, WriteResult } from '../mutable-store.js'
+import { outboxMethods } from './outbox-methods.js'
+import { Outbox, type OutboxOptions } from './outbox.js'
+import { applyRecipe } from '../values/apply-recipe.js'
+import { checkValue } from '../values/check-value.js'
+import { clone } from '../values/clone.js'
+import { isPlainObject } from '../values/is-plain-object.js'
+
+export function writingRules(): Record<string, Rule> {
+  const hooks = { post: aFunction, remove: aFunction, adopt: aFunction, onSuccess: aFunction, onFailure: aFunction }
+  const [, isLiteral] = optionsOf(hooks, ['post'])
+  const [, isInstance] = withMethods(['post'], Object.keys(hooks))
+  const isUpdater: Rule[1] = (value, path) =>
+    typeof value === 'function' || (isPlainObject(value) ? isLiteral : isInstance)(value, path)
+  const aTimeout: Rule = ['a number above 0', (value) => typeof value === 'number' && value > 0]
+  return {
+    updater: ['a function or { post }', isUpdater],
+    bookkeeper: withMethods(['getLastFailedSync', 'setLastFailedSync', 'clear', 'clearAll']),
+    syncRetry: optionsOf({ baseDelay: anAmount, maxDelay: anAmount, timeout: aTimeout }),
+    syncConcurrency: aPositiveCount,
+    paused: aBoolean,
+    coalesce: aBoolean,
+    resolveConflict: aFunction,
+    onUnsyncedRead: oneOf('keep-local', 'take-remote'),
+  }
+}
+
+/** A mutable store on options that have been checked, and the outbox behind it. */
+export function openMutableStore(settings: Settings & OutboxOptions): {
+  store: MutableStore<unknown, unknown>
+  outbox: Outbox
+} {
+  const engine = new Engine(settings, mutableKeyMachine as unknown as typeof keyMachine, {
+    paused: settings.paused ?? false,
+    takesRemote: settings.onUnsyncedRead === 'take-remote',
+    hasBookkeeper: settings.bookkeeper !== undefined,
+    createOutbox: (owner) => new Outbox(owner, settings),
+  })
+  const outbox = engine.outbox as Outbox
+  const waitRules = { wait: oneOf('local', 'server') }
+  const writeRules = { ...waitRules, base: anything }
+
+  async function write(key: unknown, value: unknown, how?: WriteOptions<unknown>): Promise<WriteResult> {
+    checkOptions(how, writeRules)
+    checkValue(value, 'The call to `write`', 'Use `remove` to delete a key.')
+    return engine.change(keyId(key), 'write', { value: clone(value), base: clone(how?.base), wait: how?.wait })
+  }
+
+  async function update(key: unknown, recipe: (draft: never) => unknown, how?: WaitOptions): Promise<WriteResult> {
+    checkOptions(how, waitRules)
+    checkOption('recipe', recipe, aFunction)
+    return engine.change(keyId(key), 'update', {
+      make: (current: unknown) => applyRecipe(current, recipe),
+      wait: how?.wait,
+    })
+  }
+
+  async function remove(key: unknown, how?: WaitOptions): Promise<WriteResult> {
+    engine.checkOpen()
+    checkOptions(how, waitRules)
+    outbox.checkCanRemove()
+    return engine.change(keyId(key), 'remove', { wait: how?.wait })
+  }
+
+  const methods = outboxMethods(outbox)
+  const store = storeMethods(engine, (key) => ({
+    write: ({ value, base }) => write(key, value, { base, wait: 'local' }),
+    remove: () => remove(key, { wait: 'local' }),
+    sync: () => engine.send(keyId(key), { type: 'sync' }),
+  }))
+  return { outbox, store: { ...store, ...methods, write, update, remove } as unknown as MutableStore<unknown, unknown> }
+}
