@@ -1,4 +1,5 @@
 import { aBoolean, checkOptions } from '../check-options.js'
+import { ENGINE } from '../engine/engine.js'
 import { writing } from '../engine/storage-error.js'
 import { keyId } from '../key-id.js'
 import type { ClearOptions, ListedWrite } from '../mutable-store.js'
@@ -118,5 +119,8 @@ export function createCollection<
   const given = options as unknown as AnyOptions
   const core = openCore(given)
   const collection = { ...readMethods(core), ...writeMethods(core, given.generateId as never), ...upkeepMethods(core) }
-  return Object.defineProperty(collection, CORE, { value: core }) as unknown as Collection<T, F, E>
+  return Object.defineProperties(collection, {
+    [CORE]: { value: core },
+    [ENGINE]: { value: core.engine },
+  }) as unknown as Collection<T, F, E>
 }

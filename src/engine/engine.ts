@@ -22,6 +22,9 @@ import { Records } from './records.js'
 import { fetcherChain, type Settings } from './settings.js'
 import { Source } from './source.js'
 
+/** Under this name a store shows its engine to the devtools and the React hooks. */
+export const ENGINE = /* @__PURE__ */ Symbol.for('storechart.engine')
+
 export interface Caller<T> {
   readonly resolve: (value: T) => void
   readonly reject: (error: unknown) => void
@@ -203,8 +206,14 @@ export class Engine {
   }
 
   private hear({ key, origin }: StorageNotice): void {
-    if (origin === this.records!.origin || origin === EVICTION || this.closing) return
+    if (origin === this.records!.origin || this.closing) return
     const [kind, name] = key === undefined ? [] : this.records!.parse(key)
+    if (origin === EVICTION) {
+      // With no record, a later clear or invalidation by another store would go unheard.
+      const copy = kind === 'values' ? this.memory.peek(name!) : undefined
+      if (copy) copy.suspect = true
+      return
+    }
     for (const listener of this.noticeListeners) listener(kind, name)
     if (kind === 'values' || (kind === 'outbox' && this.outbox)) this.doubt(name!)
     if (kind !== undefined) return

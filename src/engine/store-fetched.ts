@@ -117,7 +117,9 @@ async function findOvertaking(
     if (run.answered) return undefined
     if (stamp === undefined && basis.removals !== undefined)
       removal = await engine.source.log!.since(basis.removals, id)
-    if (stamp === basis.local?.stamp && !basis.local?.writeId && !removal) return undefined
+    // A record that came and was evicted meanwhile leaves no stamp and no removal.
+    const cameAndWent = stamp === undefined && basis.outsideChanges !== session.reads.outsideChanges
+    if (stamp === basis.local?.stamp && !basis.local?.writeId && !removal && !cameAndWent) return undefined
   }
   const { copy } = pending ?? (await readHeld(session, held).catch(() => ({ copy: copyOf(undefined) })))
   const answers =

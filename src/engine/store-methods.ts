@@ -4,7 +4,7 @@ import { keyId, keyOf } from '../key-id.js'
 import type { RegistryActor, Store } from '../store.js'
 import { checkValue } from '../values/check-value.js'
 import { actorHandle, type HandleEvents } from './actor-handle.js'
-import type { Engine } from './engine.js'
+import { ENGINE, type Engine } from './engine.js'
 import { inBatches } from './in-batches.js'
 import { aPolicy, readMethods, sendRead } from './read-methods.js'
 
@@ -99,5 +99,6 @@ export function storeMethods(engine: Engine, moreEvents?: (key: unknown) => Hand
     registry: engine.registry as unknown as RegistryActor,
     close,
   }
-  return { ...store, [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close } as Store<unknown, unknown>
+  const whole = { ...store, [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close }
+  return Object.defineProperty(whole, ENGINE, { value: engine }) as Store<unknown, unknown>
 }

@@ -87,5 +87,8 @@ export function openMutableStore(settings: Settings & OutboxOptions): {
     remove: () => remove(key, { wait: 'local' }),
     sync: () => engine.send(keyId(key), { type: 'sync' }),
   }))
-  return { outbox, store: { ...store, ...methods, write, update, remove } as unknown as MutableStore<unknown, unknown> }
+  return {
+    outbox,
+    store: Object.assign(store, methods, { write, update, remove }) as unknown as MutableStore<unknown, unknown>,
+  }
 }
