@@ -1,5 +1,6 @@
 import { isQuotaError } from '../browser/browser-errors.js'
 import type { Address } from './instance.js'
+import { openDatabase } from './open-database.js'
 
 /** `durable` is a change that is flushed to the disk before it counts as made. */
 export type Mode = 'read' | 'change' | 'durable'
@@ -9,12 +10,18 @@ export type Requests<Result> = (store: IDBObjectStore) => () => Result
 
 export type Transact = <Result>(mode: Mode, requests: Requests<Result>) => Promise<Result>
 
+/** While Chromium clears a site's data, a request to open fails or is never answered. */
+const PAUSE_AFTER_FAILURE = 300
+
 /** Runs transactions on a store, and connects again whenever the browser or another tab has ended the connection. */
 export function connect(address: Address, onLost: () => void): Transact {
   let current: Promise<IDBDatabase> | undefined
+  let pause = Promise.resolve()
 
-  function drop(connection: Promise<IDBDatabase>): void {
-    if (current === connection) current = undefined
+  function drop(connection: Promise<IDBDatabase>, hasFailed: boolean): void {
+    if (current !== connection) return
+    current = undefined
+    if (hasFailed) pause = new Promise((resolve) => setTimeout(resolve, PAUSE_AFTER_FAILURE))
     connection.then(
       (database) => database.close(),
       () => {},
@@ -23,11 +30,12 @@ export function connect(address: Address, onLost: () => void): Transact {
 
   function connection(): Promise<IDBDatabase> {
     if (current) return current
-    const opening: Promise<IDBDatabase> = open(address).then((database) => {
-      database.addEventListener('close', () => (drop(opening), onLost()))
+    const opening: Promise<IDBDatabase> = pause.then(async () => {
+      const database = await openDatabase(address)
+      database.addEventListener('close', () => (drop(opening, true), onLost()))
       // Holding on would block the tab that upgrades or deletes the database.
       database.addEventListener('versionchange', ({ newVersion }) => {
-        drop(opening)
+        drop(opening, false)
         if (newVersion === null) onLost()
       })
       return database
@@ -42,7 +50,7 @@ export function connect(address: Address, onLost: () => void): Transact {
         return await run(await used, address.storeName, mode, requests)
       } catch (error) {
         if (isQuotaError(error)) throw error
-        drop(used)
+        drop(used, true)
         if (isLastTry) throw error
       }
     }
@@ -66,28 +74,13 @@ async function run<Result>(
     transaction.abort()
     throw error
   }
+  let fail!: () => void
   await new Promise((resolve, reject) => {
+    fail = () => reject(transaction.error ?? new Error('the connection to IndexedDB was closed'))
     transaction.addEventListener('complete', resolve)
-    transaction.addEventListener('abort', () => reject(transaction.error ?? new Error('The transaction was aborted')))
-  })
+    transaction.addEventListener('abort', fail)
+    // A transaction that is committing when the browser closes the connection may get neither event.
+    database.addEventListener('close', fail)
+  }).finally(() => database.removeEventListener('close', fail))
   return result()
-}
-
-/** localforage has made the store, but it is gone again after the site's data was cleared. */
-async function open(address: Address, version?: number): Promise<IDBDatabase> {
-  const { name, storeName } = address
-  if (!globalThis.indexedDB) throw new Error('its records are in IndexedDB, which is not available here')
-  const hasStore = (database: IDBDatabase): boolean => database.objectStoreNames.contains(storeName)
-  const database = await new Promise<IDBDatabase>((resolve, reject) => {
-    const request = indexedDB.open(name, version)
-    request.addEventListener(
-      'upgradeneeded',
-      () => hasStore(request.result) || request.result.createObjectStore(storeName),
-    )
-    request.addEventListener('success', () => resolve(request.result))
-    request.addEventListener('error', (event) => (event.preventDefault(), reject(request.error)))
-  })
-  if (hasStore(database)) return database
-  database.close()
-  return open(address, database.version + 1)
 }

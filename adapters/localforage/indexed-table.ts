@@ -3,12 +3,17 @@ import type { Encoded } from '../../src/storage/index.js'
 import { FORMAT, NAMESPACE, type RecordTable, unreadable } from '../browser/record-table.js'
 import type { Mode, Transact } from './connection.js'
 
-// A record lies on one of two shelves, so that eviction finds its candidates by key alone. Every change is one
-// transaction over both, so no record is ever on both.
+// A record lies on one of three shelves, so that eviction finds its candidates by key alone. Every change is one
+// transaction over all of them, so no record is ever on two.
 const DURABLE = `${NAMESPACE}d:`
-const CACHED = `${NAMESPACE}c:`
-const SHELVES = [DURABLE, CACHED]
+const LARGE = `${NAMESPACE}l:`
+const SMALL = `${NAMESPACE}s:`
+const SHELVES = [DURABLE, LARGE, SMALL]
 
+/** From about this size Chromium gives a value a file of its own, whose room comes back as soon as it is deleted. */
+const LARGE_FROM = 65_536
+
+const shelfFor = (data: Encoded): string => (data.length < LARGE_FROM ? SMALL : LARGE)
 const modeOf = (durable: boolean): Mode => (durable ? 'durable' : 'change')
 
 /**
@@ -16,9 +21,22 @@ const modeOf = (durable: boolean): Mode => (durable ? 'durable' : 'change')
  * ranges, no change to two items at once, and no way to ask for a flush.
  */
 export function indexedTable(transact: Transact): RecordTable {
-  function put(store: IDBObjectStore, key: string, item: unknown, durable: boolean): void {
-    store.delete((durable ? CACHED : DURABLE) + key)
-    store.put(item, (durable ? DURABLE : CACHED) + key)
+  function put(store: IDBObjectStore, shelf: string, key: string, item: unknown): void {
+    for (const other of SHELVES) if (other !== shelf) store.delete(other + key)
+    store.put(item, shelf + key)
+  }
+
+  function evictFrom(shelf: string, count: number): Promise<boolean> {
+    return transact('durable', (store) => {
+      let evicted = 0
+      const request = store.openKeyCursor(startingWith(shelf), 'prev')
+      request.addEventListener('success', () => {
+        if (!request.result) return
+        store.delete(request.result.key)
+        if (++evicted < count) request.result.continue()
+      })
+      return () => evicted > 0
+    })
   }
 
   return {
@@ -30,7 +48,10 @@ export function indexedTable(transact: Transact): RecordTable {
       return item === undefined ? undefined : dataOf(key, item)
     },
     put: (key, data, durable) =>
-      transact(modeOf(durable), (store) => (put(store, key, { format: FORMAT, data }, durable), () => {})),
+      transact(
+        modeOf(durable),
+        (store) => (put(store, durable ? DURABLE : shelfFor(data), key, { format: FORMAT, data }), () => {}),
+      ),
     delete: (key, durable) =>
       transact(modeOf(durable), (store) => {
         const counts = SHELVES.map((shelf) => store.count(shelf + key))
@@ -44,7 +65,7 @@ export function indexedTable(transact: Transact): RecordTable {
           const request = store.get(shelf + from)
           request.addEventListener('success', () => {
             if (request.result === undefined) return
-            put(store, to, request.result, durable || shelf === DURABLE)
+            put(store, durable ? DURABLE : shelf, to, request.result)
             store.delete(shelf + from)
             isMoved = true
           })
@@ -54,7 +75,7 @@ export function indexedTable(transact: Transact): RecordTable {
     keys: (prefix) =>
       transact('read', (store) => {
         const requests = SHELVES.map((shelf) => store.getAllKeys(startingWith(shelf + prefix)))
-        return () => requests.flatMap(({ result }) => result.map((key) => (key as string).slice(CACHED.length)))
+        return () => requests.flatMap(({ result }) => result.map((key) => (key as string).slice(DURABLE.length)))
       }),
     clear: (prefix, durable) =>
       transact(modeOf(durable), (store) => {
@@ -62,21 +83,20 @@ export function indexedTable(transact: Transact): RecordTable {
         return () => {}
       }),
     async evict(count, { data }) {
-      const estimate = await globalThis.navigator?.storage?.estimate?.().catch(() => {})
-      // A value that can never fit must not cost the whole cache.
-      if ((data?.length ?? 0) > (estimate?.quota ?? Infinity)) return false
-      return transact('durable', (store) => {
-        let evicted = 0
-        const request = store.openKeyCursor(startingWith(CACHED), 'prev')
-        request.addEventListener('success', () => {
-          if (!request.result) return
-          store.delete(request.result.key)
-          if (++evicted < count) request.result.continue()
-        })
-        return () => evicted > 0
-      })
+      const before = await usage()
+      // A value that can never fit must not cost the cache. The quota that Chromium reports is made up, so this goes
+      // by whether the value is larger than all that the site holds.
+      if ((data?.length ?? 0) > before) return false
+      if (await evictFrom(LARGE, count)) return true
+      // In Chromium, deleting a small record takes room until the browser compacts its files. More would not help.
+      return (await evictFrom(SMALL, count)) && !((await usage()) > before)
     },
   }
+}
+
+/** The bytes that the site holds. `NaN`, which is neither more nor less than anything, where that is not known. */
+async function usage(): Promise<number> {
+  return (await globalThis.navigator?.storage?.estimate?.().catch(() => {}))?.usage ?? NaN
 }
 
 function dataOf(key: string, item: unknown): Encoded {
