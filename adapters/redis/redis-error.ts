@@ -1,5 +1,9 @@
-import { messageOf, StoreError } from '../../src/store-error.js'
-import { Fenced } from './script-runner.js'
+import { StoreError } from '../../src/index.js'
+
+/** The change was refused because its lock had lapsed. */
+export class Fenced extends Error {}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
 
 export function redisError(code: 'STORAGE_READ' | 'STORAGE_WRITE', cause: unknown): StoreError {
   if (cause instanceof StoreError) return cause
@@ -10,6 +14,6 @@ export function redisError(code: 'STORAGE_READ' | 'STORAGE_WRITE', cause: unknow
 function adviceFor(error: unknown): string {
   if (error instanceof Fenced) return 'Nothing was changed. Try again, and raise "lease" if this process often stalls.'
   if (/\bOOM\b/.test(messageOf(error))) return 'Free some memory in Redis, or raise its maxmemory.'
-  if (/^WRONGTYPE/.test(messageOf(error))) return 'Something else uses these keys. Choose another "prefix".'
+  if (messageOf(error).includes('WRONGTYPE')) return 'Something else uses these keys. Choose another "prefix".'
   return 'Check that Redis is up, and that the client is connected to a primary and may run scripts.'
 }

@@ -1,13 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { messageOf } from '../../src/store-error.js'
 import type { Driver } from './client.js'
+import { Fenced, messageOf } from './redis-error.js'
 import { TIME } from './scripts.js'
 
 /** Redis's own errors start with a word in capitals. After any other, the command may still be on its way. */
 const REFUSAL = /^[A-Z]{3,} /
-
-/** The change was refused because its lock had lapsed. */
-export class Fenced extends Error {}
 
 type Reply = [now: unknown, status: unknown, result: unknown]
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { createLockTable, type LockOptions, type StorageAdapter } from '../../src/storage/index.js'
 import { BLOB, type Connection, pauseAfter } from './connection.js'
 import type { Commit } from './group-commit.js'
-import { createOwners } from './owners.js'
+import { createOwners, type Owner } from './owners.js'
 import { isClosed, sqliteError } from './sqlite-errors.js'
 
 const CHECK_HOLDER_EVERY = 250
@@ -29,6 +29,7 @@ export function createLockQueues(connection: Connection, commit: Commit): Storag
   const lockLocally = createLockTable()
   const owners = createOwners(connection)
   let claims = 0
+  let swept: Promise<void> | undefined
 
   function take({ name, owner, claim }: Ticket, orJoin: boolean): Promise<boolean> {
     return commit(() => {
@@ -56,6 +57,12 @@ export function createLockQueues(connection: Connection, commit: Commit): Storag
     return true
   }
 
+  /** Nobody may ever ask again for a lock that a dead process held, and its name has a key in it. */
+  async function sweep(): Promise<void> {
+    const rows = await connection.read(() => connection.sql('SELECT DISTINCT owner FROM storechart_locks').all())
+    for (const { owner } of (rows ?? []) as Ticket[]) await removeIfDead(owner)
+  }
+
   async function takeIfFree(ticket: Ticket): Promise<boolean> {
     while (!(await take(ticket, false))) {
       const holder = await holderOf(ticket)
@@ -80,17 +87,18 @@ export function createLockQueues(connection: Connection, commit: Commit): Storag
     const local = await lockLocally(name, options)
     if (!local) return undefined
     const signal = options?.signal
-    let owner: Awaited<ReturnType<typeof owners.enter>> | undefined
+    let owner: Owner | undefined
     let queued: Ticket | undefined
     let released: Promise<void> | undefined
 
     async function release(): Promise<void> {
       // Commits keep their order, so the next in this process can ask now, and share the transaction.
       await Promise.all([queued && leave(queued), local?.release()])
-      owner?.release()
+      await owner?.release()
     }
 
     try {
+      await (swept ??= sweep().catch(() => {}))
       owner = await owners.enter()
       const ticket = { name: Buffer.from(name), owner: owner.name, claim: ++claims }
       const isHeld = await (options?.ifAvailable ? takeIfFree(ticket) : take(ticket, true))

@@ -1,38 +1,64 @@
 import { randomUUID } from 'node:crypto'
-import { type Beacon, BEACON_NAME, type Beacons, createBeacons } from '../file/beacons.js'
+import { memoryStorage, type StorageAdapter } from '../../src/index.js'
+import { fileStorage } from '../file/index.js'
 import type { Connection } from './connection.js'
 
+export interface Owner {
+  readonly name: string
+  /** Call once. */
+  release(): Promise<void>
+}
+
 export interface Owners {
-  /** The name that this storage holds locks under. It counts as alive until every caller has released it. */
-  enter(): Promise<Beacon>
+  /** The name that this storage holds locks under. It is alive until every caller has released it, and never again. */
+  enter(): Promise<Owner>
   isAlive(name: string): Promise<boolean>
 }
 
 /**
  * Tells live lock owners from dead ones. SQLite's own locks cannot, since they cover the whole database, and a
- * heartbeat would take a busy process for a dead one. So the system is asked, as it is by `fileStorage`.
+ * heartbeat would take a busy process for a dead one. So an owner holds one file lock for all its rows, which only its
+ * death frees.
  */
 export function createOwners(connection: Connection): Owners {
-  let found: Beacons | undefined
+  let place: { readonly isFile: boolean; readonly locks: StorageAdapter } | undefined
+  let current: { readonly name: string; readonly held: ReturnType<StorageAdapter['lock']>; users: number } | undefined
 
-  function find(): Beacons {
-    const file = connection.file()
-    if (file === '') return withinProcess()
-    const beacons = createBeacons(`${file}-locks`)
-    beacons.sweep().catch(() => {})
-    // A name from the table becomes a path.
-    return { ...beacons, isAlive: async (name) => BEACON_NAME.exec(name)?.[0] === name && beacons.isAlive(name) }
+  async function find(): Promise<NonNullable<typeof place>> {
+    if (place) return place
+    const file = await connection.read(() => connection.file())
+    return (place ??= { isFile: Boolean(file), locks: file ? fileStorage(`${file}-locks`) : memoryStorage() })
   }
 
-  const beacons = async (): Promise<Beacons> => found ?? (await connection.read(() => (found ??= find())))!
   return {
-    enter: async () => (await beacons()).light(),
-    isAlive: async (name) => (await beacons()).isAlive(name),
+    async enter() {
+      const { locks } = await find()
+      if (!current) {
+        const name = randomUUID()
+        current = { name, held: locks.lock(name), users: 0 }
+      }
+      const shared = current
+      shared.users++
+      const held = await shared.held.catch((error: unknown) => {
+        if (current === shared) current = undefined
+        throw error
+      })
+      return {
+        name: shared.name,
+        async release() {
+          if (--shared.users > 0) return
+          current = undefined
+          await held?.release()
+        },
+      }
+    },
+    async isAlive(name) {
+      const { isFile, locks } = await find()
+      // A database with no file dies with its owners.
+      if (!isFile || name === current?.name) return true
+      const free = await locks.lock(name, { ifAvailable: true })
+      await free?.release()
+      return !free
+    },
   }
-}
-
-/** A database with no file dies with its owners. */
-function withinProcess(): Beacons {
-  const beacon = { name: randomUUID(), release() {} }
-  return { light: async () => beacon, isAlive: async () => true, async sweep() {} }
 }

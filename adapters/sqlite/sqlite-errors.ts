@@ -1,4 +1,7 @@
-import { messageOf, StoreError } from '../../src/store-error.js'
+import { StoreError } from '../../src/index.js'
+
+// Not `instanceof Error`, since a driver's errors may come from another realm.
+const messageOf = (error: unknown): string => (error as Error | undefined)?.message ?? String(error)
 
 // The drivers have different codes for these, but all pass on SQLite's own words.
 const LOCKED = /database (?:table |schema )?is locked|locking protocol/

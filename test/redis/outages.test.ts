@@ -13,11 +13,11 @@ const failure = (code, words) => ({ code, message: expect.stringContaining(words
 const subscribed = (admin) => soon(async () => expect(await admin.pubsub('CHANNELS')).toHaveLength(1))
 
 function openNotes(storage, options?) {
-  const posts: unknown[] = []
+  const posts: [string, unknown][] = []
   const store = createMutableStore({
     name: 'notes',
     storage,
-    fetcher: (key) => `fetched ${key}`,
+    fetcher: (key: string) => `fetched ${key}`,
     updater: (key, value) => void posts.push([key, value]),
     onError() {},
     ...options,
@@ -59,7 +59,7 @@ for (const [clientName, connect] of Object.entries(clients)) {
       await store.write('after', 3)
       store.resume()
       await soon(async () => expect(await store.sync()).toEqual({ pending: 0 }))
-      expect(posts.toSorted()).toEqual([
+      expect(posts.toSorted((a, b) => a[0].localeCompare(b[0]))).toEqual([
         ['after', 3],
         ['before', 1],
       ])

@@ -200,7 +200,15 @@ test('a holder whose event loop is blocked keeps its lock, and waiters get it in
   await holder.kill()
   await Promise.all(waiters)
   expect(turns).toEqual([1, 2, 3])
-  expect([column(open(), 'SELECT owner FROM storechart_locks'), readdirSync(`${file}-locks`)]).toEqual([[], []])
+  expect([column(open(), 'SELECT owner FROM storechart_locks'), readdirSync(`${file}-locks/locks`)]).toEqual([[], []])
+})
+
+test("the first lock that a storage takes removes the dead's rows for other names", async () => {
+  const { file, open } = tempDatabase()
+  await (await startHolder(file, 'forgotten')).kill()
+  const lock = await sqliteStorage(open()).lock('another')
+  await lock!.release()
+  expect(column(open(), 'SELECT owner FROM storechart_locks')).toEqual([])
 })
 
 test('a process that watches and holds a lock ends by itself', async () => {
