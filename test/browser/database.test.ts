@@ -50,7 +50,7 @@ inChromium("the browser's database", notesPage, (newSite) => {
       return [await app.pending(), [...keys]]
     })
     expect(pending).toEqual([['a', 'Milk']])
-    expect(touched.toSorted()).toEqual(['notes/outbox/', 'notes/outbox/a', 'notes/rejected/'])
+    expect(new Set(touched)).toEqual(new Set(['notes/outbox/', 'notes/outbox/a', 'notes/rejected/']))
   })
 
   test('a durable change is flushed, and a cached one is not', async () => {

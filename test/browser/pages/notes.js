@@ -26,7 +26,8 @@ export function start({ on = 'IndexedDB', retry = HOUR, ...options } = {}) {
   notes = createMutableStore({
     name: 'notes',
     storage,
-    fetcher: async (key, { signal }) => (await (await fetch(`/notes/${key}`, { signal })).json()).value,
+    fetcher: async (key, { signal }) =>
+      (await (await fetch(`/notes/${encodeURIComponent(key)}`, { signal })).json()).value,
     async updater(key, value, { writeId, signal }) {
       const body = JSON.stringify({ key, value, writeId })
       const { ok, status } = await fetch('/notes', { method: 'POST', body, signal })
