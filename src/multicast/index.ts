@@ -1,0 +1,1 @@
+export { createMulticaster, type Multicaster, type MulticasterOptions } from './create-multicaster.js'
