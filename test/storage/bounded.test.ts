@@ -256,3 +256,33 @@ test('wrong arguments are refused', () => {
   expect(() => boundedStorage(memoryStorage(), { maxSize: 1 } as never)).toThrow('There is no option "maxSize"')
   expect(() => boundedStorage('./data' as never, { maxAge: 1 })).toThrow('"storage" must be an object')
 })
+
+test('a slow fetch does not take the place of a newer value that has been evicted', async () => {
+  const { open, storage, clock, kept } = setUp({ maxEntries: 0 })
+  const answers: ((value: string) => void)[] = []
+  const fetcher = () => new Promise((resolve) => answers.push(resolve))
+  const asked = (count: number) => vi.waitFor(() => expect(answers).toHaveLength(count), { timeout: 5000 })
+  const quick = open({ fetcher }).fresh('a')
+  await asked(1)
+  const slow = open({ fetcher }).fresh('a')
+  await asked(2)
+  answers[0]!('new')
+  await quick
+  await clock.advance(0)
+  await storage.trim()
+  expect(await kept()).toEqual([])
+  answers[1]!('old')
+  await asked(3)
+  answers[2]!('newest')
+  expect(await slow).toBe('newest')
+})
+
+test('a value that was evicted and then cleared by another store is not served from memory', async () => {
+  const { open, fill, storage } = setUp({ maxEntries: 0 })
+  let fetches = 0
+  const store = open({ fetcher: () => ++fetches })
+  await fill(store, 'a')
+  await storage.trim()
+  await open().clear('a')
+  expect(await store.get('a')).toBe(2)
+})
