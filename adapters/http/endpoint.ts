@@ -38,13 +38,14 @@ export async function endpointOf<K>(
   options: HttpOptions<K, unknown>,
   key: K,
   signal: AbortSignal,
+  accept = 'application/json',
 ): Promise<Endpoint> {
   const address = await target(key)
   const request = requestOf(address)
   const headers = new Headers(request.headers)
   const own = typeof options.headers === 'function' ? await options.headers(key) : (options.headers ?? {})
   checkHeaders(own).forEach((value, name) => headers.set(name, value))
-  if (!headers.has('accept')) headers.set('accept', 'application/json')
+  if (!headers.has('accept')) headers.set('accept', accept)
   return {
     request,
     headers,
@@ -64,7 +65,7 @@ function requestOf(address: unknown): Request {
     return new Request(address)
   } catch {
     throw invalidOption(
-      'The URL function returned a URL that fetch cannot use. Outside a browser it must be absolute, and a user name or password goes in an Authorization header.',
+      'This is a URL that fetch cannot use. Outside a browser it must be absolute, and a user name or password goes in an Authorization header.',
     )
   }
 }

@@ -14,17 +14,24 @@ export interface Exchange {
 
 /** Sends `request` and reads the answer. A network error or an abort is passed on as `fetch` threw it. */
 export async function exchange(endpoint: Endpoint, request: Request): Promise<Exchange> {
-  // Called bare, because a browser's fetch refuses any other `this`.
-  const send = endpoint.fetch ?? fetch
-  // The signal goes to fetch itself: in Node, one that is only on a Request is lost if that is garbage-collected.
-  const response = await send(request, { signal: endpoint.signal })
+  const response = await send(endpoint, request)
   const text = await response.text()
   endpoint.request.signal.throwIfAborted()
-  const { status, headers } = response
-  return { method: request.method, url: request.url, status, headers, text, json: parse(text) }
+  return answerOf(request, response, text)
 }
 
-function parse(text: string): unknown {
+export function send(endpoint: Endpoint, request: Request): Promise<Response> {
+  // Called bare, because a browser's fetch refuses any other `this`.
+  const call = endpoint.fetch ?? fetch
+  // The signal goes to fetch itself: in Node, one that is only on a Request is lost if that is garbage-collected.
+  return call(request, { signal: endpoint.signal })
+}
+
+export function answerOf({ method, url }: Request, { status, headers }: Response, text: string): Exchange {
+  return { method, url, status, headers, text, json: parseJson(text) }
+}
+
+export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text)
   } catch {

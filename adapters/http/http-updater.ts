@@ -107,7 +107,7 @@ export function httpUpdater<K = undefined, V = never>(
 }
 
 /** No retry can send a key that fits no URL, or a value that JSON cannot hold. */
-async function rejectingBadInput(send: () => Promise<HttpReply>): Promise<HttpReply> {
+export async function rejectingBadInput<T>(send: () => Promise<T>): Promise<T> {
   try {
     return await send()
   } catch (error) {

@@ -31,3 +31,21 @@ export function describeIssues(issues: readonly SchemaIssue[]): string {
   if (issues.length > ISSUES_SHOWN) lines.push(`and ${issues.length - ISSUES_SHOWN} more`)
   return lines.join('; ')
 }
+
+/** The schema of an array whose members each fit `schema`. */
+export function arrayOf<V>(schema: StandardSchema<V> | undefined): StandardSchema<V[]> {
+  async function validateAll(list: unknown): Promise<Validated<V[]>> {
+    if (!Array.isArray(list)) return { issues: [{ message: 'Expected an array' }] }
+    const results = await Promise.all(list.map((member) => validate(schema, member)))
+    const issues = results.flatMap((result, index) =>
+      (result.issues ?? []).map(({ message, path = [] }) => ({ message, path: [index, ...path] })),
+    )
+    const value = results.flatMap((result) => (result.issues ? [] : [result.value]))
+    return value.length === list.length ? { value } : { issues }
+  }
+  return { '~standard': { validate: validateAll } }
+}
+
+export function orNull<V>(schema: StandardSchema<V> | undefined): StandardSchema<V | null> {
+  return { '~standard': { validate: (value) => (value === null ? { value } : validate(schema, value)) } }
+}

@@ -14,7 +14,12 @@ export function verdictOf(answer: Exchange, mayStillBeRunning: boolean): WriteVe
   if (status === 409) return mayStillBeRunning ? 'retry' : 'conflict'
   // With Retry-After, "too large" is temporary (RFC 9110, 15.5.14).
   if (status === 413 && retryAfterOf(headers) !== undefined) return 'retry'
-  return status >= 400 && status < 500 && !PASSING.includes(status) ? 'rejected' : 'retry'
+  return isRefusal(status) ? 'rejected' : 'retry'
+}
+
+/** Whether the same request would get the same failing answer later. */
+export function isRefusal(status: number): boolean {
+  return status >= 400 && status < 500 && !PASSING.includes(status)
 }
 
 /** A captive portal or a single-page app's fallback. The type alone does not tell: Express labels "OK" as HTML. */

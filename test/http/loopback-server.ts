@@ -19,7 +19,7 @@ export interface Answer {
 }
 
 /** Serves on loopback until the test ends, and gives the origin. */
-async function listen(listener: RequestListener) {
+export async function listen(listener: RequestListener) {
   const server = createServer(listener).listen(0, '127.0.0.1')
   await once(server, 'listening')
   onTestFinished(() => {

@@ -1,0 +1,76 @@
+import type { PageRequest, Remote } from '../../src/collection/index.js'
+import type { UpdaterContext } from '../../src/index.js'
+import { buildUrl, type UrlPart } from './build-url.js'
+import { isGone } from './exchange.js'
+import { httpFetcher } from './http-fetcher.js'
+import { httpUpdater } from './http-updater.js'
+import { restInsert } from './rest-insert.js'
+import { readAll, readPage } from './rest-lists.js'
+import { type Fields, type Rest, restOf, type RestOptions } from './rest-options.js'
+import { sseFetcher } from './sse-fetcher.js'
+import { arrayOf, orNull } from './standard-schema.js'
+
+type Aborting = { signal: AbortSignal }
+
+/**
+ * A collection's whole `remote` for the usual REST layout: GET and POST on the list, and GET, PUT and DELETE on
+ * `list/id`.
+ *
+ * @example
+ * const posts = createCollection({ name: 'posts', storage, remote: restRemote('/api/posts', { schema: Post }) })
+ */
+export function restRemote<T = { id: string | number; [field: string]: unknown }, const F extends string = 'id'>(
+  baseUrl: string | URL,
+  options: RestOptions<T, F> = {},
+): Remote<NoInfer<T>, NoInfer<F>> {
+  const rest = restOf(baseUrl, options as unknown as RestOptions<Fields, string>)
+  return { ...readForms(rest), ...writeForms(rest), ...liveForms(rest) } as Remote<T, F>
+}
+
+function readForms(rest: Rest): object {
+  const { baseUrl, findMany } = rest
+  const name = typeof findMany === 'string' ? findMany : rest.idField
+  return {
+    findOne: httpFetcher((id: UrlPart) => buildUrl(baseUrl, [id]), rest.http),
+    findAll: ({ signal }: Aborting) => readAll(rest, baseUrl, signal),
+    findPage: (request: PageRequest, { signal }: Aborting) => readPage(rest, request, signal),
+    ...(findMany && {
+      findMany: async (ids: UrlPart[], { signal }: Aborting) =>
+        ids.length === 0 ? [] : readAll(rest, buildUrl(baseUrl, [], { [name]: ids }), signal),
+    }),
+  }
+}
+
+function writeForms(rest: Rest): object {
+  const updater = httpUpdater((id: UrlPart) => buildUrl(rest.baseUrl, [id]), {
+    ...rest.http,
+    method: rest.method,
+    classify: async (reply, write) => {
+      // An edit of an item that someone deleted is a conflict. A plain refusal would bring the old item back.
+      const verdict = write.method !== 'DELETE' && isGone(reply.status) ? 'conflict' : write.verdict
+      return (await rest.classify?.(reply, { ...write, verdict })) ?? verdict
+    },
+  })
+  const tagged = (context: UpdaterContext<Fields>): UpdaterContext<Fields> => ({
+    ...context,
+    etag: context.etag ?? (context.base && rest.etagOf?.(context.base)),
+  })
+  return {
+    insertOne: restInsert(rest),
+    updateOne: async (item: Fields, context: UpdaterContext<Fields>) => {
+      const id = item[rest.idField] as UrlPart
+      return updater.adopt(await updater.post(id, item, tagged(context)), id)
+    },
+    deleteOne: (id: UrlPart, context: UpdaterContext<Fields>) => updater.remove(id, tagged(context)),
+  }
+}
+
+function liveForms({ live: { one, many, all, event } = {}, http, schema }: Rest): object {
+  const lists = { ...http, event, schema: arrayOf(schema) }
+  const followAll = all && sseFetcher(typeof all === 'function' ? all : () => all, lists)
+  return {
+    ...(one && { observeOne: sseFetcher(one, { ...http, event, schema: orNull(schema) }) }),
+    ...(many && { observeMany: sseFetcher(many, lists) }),
+    ...(followAll && { observeAll: (context: Aborting) => followAll(undefined, context) }),
+  }
+}

@@ -1,0 +1,105 @@
+import { aName, anAmount, checkOption, checkOptions, optionsOf } from '../../src/check-options.js'
+import { aClock, realClock, startTimer } from '../../src/clock.js'
+import { backoff } from '../../src/engine/backoff.js'
+import { type Clock, FetcherResult, StoreError } from '../../src/index.js'
+import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
+import { openEventStream, type Resume } from './event-stream.js'
+import { type Exchange, parseJson } from './exchange.js'
+import { HttpError, responseError } from './http-error.js'
+import { describeIssues, type StandardSchema, validate } from './standard-schema.js'
+import { isRefusal } from './write-verdict.js'
+
+export interface SseOptions<K, V> extends HttpOptions<K, V> {
+  /** The type of the events that hold values. Others are passed over. Default `'message'`. */
+  event?: string | undefined
+  /** The waits before connecting again, which double while that fails. Default: 1 s, up to 30 s. */
+  reconnect?: { baseDelay?: number | undefined; maxDelay?: number | undefined } | undefined
+  clock?: Clock | undefined
+}
+
+/** A store's live `fetcher`, or a collection's `observeOne` or `observeMany`. */
+export type SseFetcher<K, V> = (key: K, context: { signal: AbortSignal }) => AsyncIterable<FetcherResult<V>>
+
+/**
+ * A live fetcher of server-sent events, each of which holds the key's whole value as JSON. It connects again when the
+ * connection ends, with new headers and `Last-Event-ID`.
+ *
+ * @example
+ * const prices = createStore({
+ *   fetcher: sseFetcher((symbol: string) => buildUrl(api, ['prices', symbol]), { schema: Price }),
+ * })
+ */
+export function sseFetcher<K = undefined, V = unknown>(
+  target: HttpTarget<K>,
+  options: SseOptions<K, V> = {},
+): NoInfer<SseFetcher<K, V>> {
+  checkOption('target', target, aTarget)
+  checkOptions(options, {
+    ...httpRules,
+    event: aName,
+    reconnect: optionsOf({ baseDelay: anAmount, maxDelay: anAmount }),
+    clock: aClock,
+  })
+  const { schema, event: wanted = 'message', clock = realClock } = options
+  const { baseDelay = 1000, maxDelay = 30_000 } = options.reconnect ?? {}
+
+  return async function* (key, context) {
+    const resume: Resume = { lastEventId: '', retry: undefined }
+    let { signal } = context
+    for (let failures = 0; !signal.aborted; failures++) {
+      let retryAfter = 0
+      try {
+        const endpoint = await endpointOf(target, options, key, context.signal, 'text/event-stream')
+        signal = endpoint.signal
+        const stream = await openEventStream(endpoint, resume)
+        if (!stream) return
+        failures = 0
+        for await (const { event, data } of stream.events) {
+          // Servers send empty events to keep a connection open, or to set the id.
+          if ((event ?? 'message') === wanted && data !== '') yield await resultOf(stream.head, data, schema)
+        }
+      } catch (error) {
+        if (signal.aborted) break
+        if (isLasting(error)) throw error
+        retryAfter = (error instanceof HttpError && error.retryAfter) || 0
+        yield FetcherResult.error(error)
+      }
+      const asked = resume.retry ?? 0
+      const own = failures === 0 && resume.retry !== undefined ? 0 : backoff(failures, baseDelay, maxDelay)
+      await wait(clock, Math.max(own, asked, retryAfter), signal)
+    }
+    // A plain end would confirm the local copy, so the abort of a user's own Request is told.
+    if (!context.signal.aborted) signal.throwIfAborted()
+  }
+}
+
+function isLasting(error: unknown): boolean {
+  if (error instanceof HttpError) return isRefusal(error.status)
+  return error instanceof StoreError && (error.code === 'INVALID_KEY' || error.code === 'INVALID_OPTION')
+}
+
+async function resultOf<V>(head: Exchange, text: string, schema?: StandardSchema<V>): Promise<FetcherResult<V>> {
+  const event = { ...head, text, json: parseJson(text) }
+  if (event.json === undefined) {
+    return FetcherResult.error(responseError(event, 'an event is not JSON. Fix the server, or see the option "event".'))
+  }
+  const result = await validate(schema, event.json)
+  if (!result.issues) return FetcherResult.data(result.value)
+  const problem = `an event does not fit the schema (${describeIssues(result.issues)}). Fix the schema or the server.`
+  return FetcherResult.error(responseError(event, problem, result.issues))
+}
+
+function wait(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) return resolve()
+    const end = (): void => {
+      timer.cancel()
+      signal.removeEventListener('abort', end)
+      resolve()
+    }
+    const timer = startTimer(clock, ms, end)
+    // A reader is waiting on it, as it was on the connection.
+    timer.keepAlive(true)
+    signal.addEventListener('abort', end)
+  })
+}
