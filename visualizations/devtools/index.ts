@@ -1,0 +1,1 @@
+export { type DevtoolsOptions, mountDevtools, type Watchable } from './mount-devtools.js'
