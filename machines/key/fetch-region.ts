@@ -100,7 +100,10 @@ export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
       description: 'Converts the outcome and writes it to the source of truth.',
       entry: 'storeOutcome',
       on: {
-        'fetch.stored': { target: 'delivered', actions: 'rememberOutcome' },
+        'fetch.stored': [
+          { guard: 'isSingle', target: 'idle', actions: ['rememberOutcome', 'finishFetch'] },
+          { target: 'delivered', actions: 'rememberOutcome' },
+        ],
         'fetch.confirmed': { target: 'delivered', actions: ['notePending', 'emitNoNews'] },
         'fetch.overtaken': [
           { guard: 'leftAnAnswer', target: 'settingAside', actions: ['notePending', 'answerWithChange'] },

@@ -1,5 +1,5 @@
 import { assign, enqueueActions, raise, setup } from 'xstate'
-import { inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
+import { assignIfNew, inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { push, takeThrough } from '../queue.js'
 import {
   type FetchRun,
@@ -21,15 +21,21 @@ type EventOf<T extends KeyEvent['type']> = Extract<KeyEvent, { type: T }>
 
 export const parcelOf = ({ event }: Step): unknown => (event as Parcel).parcel
 const lookupOf = ({ context }: Step): Lookup => context.lookups[0]!
-const withRun = ({ context }: Step, patch: Partial<FetchRun>): Partial<KeyContext> => ({
-  run: { ...context.run, ...patch },
-})
+const withRun = ({ context }: Step, patch: Partial<FetchRun>): Partial<KeyContext> => {
+  for (const name in patch) {
+    if (patch[name as keyof FetchRun] !== context.run[name as keyof FetchRun])
+      return { run: { ...context.run, ...patch } }
+  }
+  return {}
+}
 
 function lookupAskedBy(event: KeyEvent): Lookup {
   if (event.type === 'lookup.wanted') return event.lookup
   const { policy, refresh, once } = event as Lookup
   return { policy, refresh, once }
 }
+
+const SHARED_RUN: FetchRun = { ...NEW_RUN, shared: true }
 
 const mayFetch = ({ policy }: Lookup): boolean => policy === 'cached' || policy === 'skip-memory'
 const mayServe = (step: Step): boolean =>
@@ -45,6 +51,10 @@ export const keySetup = /* @__PURE__ */ setup({
     hasPendingWrites: ({ context }) => context.pending,
     isClean: ({ context }) => !context.pending,
 
+    isFreeAndStartsInMemory: ({ context, event }) => {
+      const { policy } = event as EventOf<'read'>
+      return !context.changing && context.lookups.length === 0 && (policy === 'cached' || policy === 'local-only')
+    },
     startsInMemory: ({ context: { lookups, traits } }) => {
       const policy = lookups[0]?.policy ?? 'skip-memory'
       return policy !== 'skip-memory' && !(policy === 'after-failure' && traits.hasSource)
@@ -66,6 +76,7 @@ export const keySetup = /* @__PURE__ */ setup({
       const { place, stale } = step.context.findings
       return mayFetch(lookupOf(step)) && (lookupOf(step).refresh || place === 'nowhere' || stale)
     },
+    mayFetch: (step) => mayFetch(lookupOf(step)),
     foundNothingLocal: (step) => lookupOf(step).policy === 'local-only' && !step.context.findings.served,
     foundUnsentWrite: (step) => mayFetch(lookupOf(step)) && step.context.findings.pending,
 
@@ -80,6 +91,7 @@ export const keySetup = /* @__PURE__ */ setup({
     canRetry: ({ context }) => context.run.retry < context.traits.retries,
     hasSetAside: ({ context }) => context.run.setAside,
     gaveNothing: ({ context }) => !context.run.answered && !context.run.overtaken,
+    isSingle: ({ context }) => !context.run.live,
     goesOn: ({ context }) => context.run.live && !context.run.dropped,
     goesOnWhilePending: ({ context }) => context.run.live && !context.run.dropped && context.pending,
     wasDropped: ({ context }) => context.run.live && context.run.dropped,
@@ -99,7 +111,7 @@ export const keySetup = /* @__PURE__ */ setup({
       for (const command of commands) enqueue(raiseEvent(command))
     }),
     beginClosing: assign({ closing: true }),
-    notePending: assign(({ event }) => ({ pending: (event as EventOf<'change.done'>).pending })),
+    notePending: assignIfNew(({ event }) => ({ pending: (event as EventOf<'change.done'>).pending })),
     showResponse: assign(({ context, event }) => {
       const { response, earlier } = event as EventOf<'responded'>
       const data = response.type === 'data' ? response : response.type === 'absent' ? undefined : context.data
@@ -112,7 +124,7 @@ export const keySetup = /* @__PURE__ */ setup({
       const asked = lookupAskedBy(event)
       return { lookups: lookups.some((lookup) => isSameLookup(lookup, asked)) ? lookups : [...lookups, asked] }
     }),
-    forgetFindings: assign({ findings: NO_FINDINGS }),
+    forgetFindings: assignIfNew(() => ({ findings: NO_FINDINGS })),
     beginLookup: (step) => step.context.work.reads.begin(lookupOf(step)),
     lookInMemory: (step) => step.context.work.reads.lookInMemory(lookupOf(step)),
     readSource: ({ context }) => context.work.reads.readSource(),
@@ -125,7 +137,9 @@ export const keySetup = /* @__PURE__ */ setup({
         pending: pending || (place === 'memory' && context.pending),
       }
     }),
-    noteMiss: assign(({ context }) => ({ findings: { ...NO_FINDINGS, served: context.findings.served } })),
+    noteMiss: assignIfNew(({ context: { findings } }) => ({
+      findings: findings.served ? { ...NO_FINDINGS, served: true } : NO_FINDINGS,
+    })),
     noteServed: assign(({ context }) => ({ findings: { ...context.findings, served: true } })),
     validateCopy: ({ context }) => context.work.reads.validate(),
     emitCopy: (step) => step.context.work.reads.emit(lookupOf(step), step.context.findings.place as 'memory'),
@@ -167,18 +181,20 @@ export const keySetup = /* @__PURE__ */ setup({
     })),
     askForSync: raise({ type: 'sync.wanted' }),
 
-    beginRun: assign(({ event }) => ({ run: { ...NEW_RUN, shared: event.type === 'fetch.wanted' && event.shared } })),
+    beginRun: assignIfNew(({ context, event }) => ({
+      run: context.traits.preparesFetch && event.type === 'fetch.wanted' && event.shared ? SHARED_RUN : NEW_RUN,
+    })),
     countRetry: assign(({ context: { run } }) => ({ run: { ...NEW_RUN, shared: run.shared, retry: run.retry + 1 } })),
     countFallback: assign((step) => withRun(step, { fallback: step.context.run.fallback + 1, answered: false })),
-    noteWritesFound: assign({ pending: true }),
+    noteWritesFound: assignIfNew(() => ({ pending: true })),
     noteWritesSent: assign((step) => withRun(step, { writes: 'sent', shared: false })),
     noteWritesOverridden: assign((step) => withRun(step, { writes: 'overridden', shared: false })),
-    noteLive: assign((step) => withRun(step, { live: (step.event as EventOf<'fetch.yielded'>).live })),
+    noteLive: assignIfNew((step) => withRun(step, { live: (step.event as EventOf<'fetch.yielded'>).live })),
     noteEnded: assign((step) => withRun(step, { live: false })),
     /** A live fetcher that has answered starts its retries afresh, and no longer overrides writes. */
     noteAnswered: assign((step) => withRun(step, { answered: true, retry: 0, writes: 'sent' })),
     noteErred: assign((step) => withRun(step, { answered: true, live: true })),
-    noteOvertaken: assign((step) => withRun(step, { overtaken: !step.context.run.answered })),
+    noteOvertaken: assignIfNew((step) => withRun(step, { overtaken: !step.context.run.answered })),
     noteSetAside: assign((step) => withRun(step, { setAside: true, answered: true, overtaken: false })),
     noteDropped: assign((step) => withRun(step, { dropped: true })),
     prepareFetch: ({ context }) => context.work.fetches.prepare(context.run),

@@ -3,6 +3,7 @@ import { keySetup } from './key-setup.js'
 const whenOvertaken = { guard: 'wasOvertaken', target: 'idle', actions: 'abandonLookup' } as const
 const whenChanged = { actions: ['notePending', 'publishChange', 'overtakeLookups'] } as const
 const whenDone = { target: 'idle', actions: ['notePending', 'finishChange', 'takeNextCommands'] } as const
+const toFetch = { target: 'idle', actions: ['handReadersToFetch', 'askForFetch', 'dropLookup'] } as const
 const whenFound = [
   { guard: 'needsValidating', target: 'validating', actions: ['holdCopy', 'noteCopy'] },
   { target: 'emitting', actions: ['holdCopy', 'noteCopy'] },
@@ -44,6 +45,14 @@ export const readRegion = /* @__PURE__ */ keySetup.createStateConfig({
         { guard: 'hasLookup', target: 'concluding', actions: ['forgetFindings', 'beginLookup'] },
         { guard: 'owesRecheck', target: 'rechecking' },
       ],
+      // The usual read takes one step, where queueing it and then starting it would take two.
+      on: {
+        read: {
+          guard: 'isFreeAndStartsInMemory',
+          target: 'checkingCache',
+          actions: ['admitReader', 'queueLookup', 'forgetFindings'],
+        },
+      },
     },
     checkingCache: {
       description: 'Looks in memory.',
@@ -51,7 +60,11 @@ export const readRegion = /* @__PURE__ */ keySetup.createStateConfig({
       always: whenOvertaken,
       on: {
         'cache.hit': whenFound,
-        'cache.missed': [{ guard: 'hasSource', target: 'readingSource' }, { target: 'concluding' }],
+        'cache.missed': [
+          { guard: 'hasSource', target: 'readingSource' },
+          { guard: 'mayFetch', ...toFetch },
+          { target: 'concluding' },
+        ],
       },
     },
     validating: {
@@ -89,7 +102,7 @@ export const readRegion = /* @__PURE__ */ keySetup.createStateConfig({
     concluding: {
       description: 'Decides whether the readers need the network.',
       always: [
-        { guard: 'needsFetch', target: 'idle', actions: ['handReadersToFetch', 'askForFetch', 'dropLookup'] },
+        { guard: 'needsFetch', ...toFetch },
         { guard: 'foundNothingLocal', target: 'idle', actions: ['emitNothingLocal', 'finishLookup', 'dropLookup'] },
         { guard: 'foundUnsentWrite', target: 'idle', actions: ['askForSync', 'finishLookup', 'dropLookup'] },
         { target: 'idle', actions: ['finishLookup', 'dropLookup'] },

@@ -1,6 +1,6 @@
 import { assign, enqueueActions, raise, setup } from 'xstate'
 import type { Parcel } from '../key/events.js'
-import { inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
+import { assignIfNew, inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { EMPTY_QUEUE, push, type Queue, takeThrough } from '../queue.js'
 import type { RegistryCommand, RegistryEvent } from './events.js'
 import type { RegistryWork } from './work.js'
@@ -88,7 +88,7 @@ export const registrySetup = /* @__PURE__ */ setup({
     stopSending: ({ context }) => context.work.sending?.stop(),
     countFailure: assign(({ context }) => ({ failures: context.failures + 1 })),
     countRound: assign(({ context }) => ({ round: context.round + 1 })),
-    forgetFailures: assign({ failures: 0 }),
-    resetBackoff: assign({ failures: 0, round: 0 }),
+    forgetFailures: assignIfNew(() => ({ failures: 0 })),
+    resetBackoff: assignIfNew(() => ({ failures: 0, round: 0 })),
   },
 })

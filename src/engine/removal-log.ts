@@ -55,7 +55,8 @@ export class RemovalLog {
     try {
       const record = await this.read(held)
       // It holds none of the user's values, so stores of every version may change it.
-      await this.records.write(this.path, { ...record, ...patch(record), version: 0 }, held, false)
+      const next = { ...record, ...patch(record), version: 0 }
+      await this.records.write(this.path, next, held, next.invalidatedAll === true)
     } finally {
       await held.lock?.release()
     }

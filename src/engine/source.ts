@@ -121,7 +121,8 @@ export class Source {
         ...(unconfirmed && { unconfirmed }),
         ...(gone && { gone }),
       }
-      await records.write(records.path('values', id), record, held, false)
+      // A cached value may be evicted, but not a mark that keeps the user's row from being served as fresh.
+      await records.write(records.path('values', id), record, held, Boolean(user && (gone || copy.invalidated)))
     })
   }
 
@@ -130,7 +131,12 @@ export class Source {
     return writing(async () => {
       const record = await this.record(id, held)
       if (records && (record || user)) {
-        await records.write(records.path('values', id), { ...record, stamp: uniqueId(), invalidated: true }, held, true)
+        await records.write(
+          records.path('values', id),
+          { ...record, stamp: uniqueId(), invalidated: true },
+          held,
+          Boolean(user),
+        )
       } else if (user && !marks.byKey.has(id)) marks.byKey.set(id, 'invalidated')
     })
   }
