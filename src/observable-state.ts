@@ -20,7 +20,9 @@ export function observableState<T extends object>(
   const unpublished: T[] = []
   let latest = initial
   const patch = (changes: Partial<T>): void => {
-    if (Object.entries(changes).every(([name, value]) => latest[name as keyof T] === value)) return
+    let isNew = false
+    for (const name in changes) isNew ||= changes[name] !== latest[name]
+    if (!isNew) return
     latest = { ...latest, ...changes }
     if (unpublished.push(latest) > 1) return
     for (const state of unpublished) atom.set(state)

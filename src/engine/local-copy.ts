@@ -3,6 +3,7 @@ import { equal } from '../values/equal.js'
 import { type Copy, copyOf, type StoredCopy } from './copy.js'
 import type { KeySession } from './key-session.js'
 import { type Held, isUnreadable } from './records.js'
+import type { SourceCopy } from './source.js'
 
 /** What the outbox and the source of truth hold for a key. */
 export interface Local {
@@ -23,11 +24,11 @@ export async function readHeld(session: KeySession, held: Held): Promise<Local> 
 }
 
 /** With no lock it gives `undefined` for a record that only makes sense beside the outbox. */
-async function readConfirmed(session: KeySession, held?: Held): Promise<Local | undefined> {
+export async function readConfirmed(session: KeySession, held?: Held, given?: SourceCopy): Promise<Local | undefined> {
   const { engine, key } = session
   const known = session.latest()
   if (!engine.source.exists) return { copy: known?.pending === false ? known : copyOf(undefined) }
-  const stored = await engine.source.read(session, held)
+  const stored = given ?? (await engine.source.read(session, held))
   const { local, stamp } = stored
   if (known?.unsaved) {
     // If what it held could not be read, only a record that is dated later can be taken for news.

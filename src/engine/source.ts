@@ -56,9 +56,13 @@ export class Source {
     return reading(() => records?.read(records.path('values', id), isWhole, held))
   }
 
-  async read({ id, key }: Place, held?: Held): Promise<SourceCopy> {
+  async read(place: Place, held?: Held): Promise<SourceCopy> {
+    return this.readWith(place, this.records && (await this.record(place.id, held)))
+  }
+
+  /** The rest of `read`, for a caller that has the record. */
+  async readWith({ id, key }: Place, record: (ValueRecord & Versioned) | undefined): Promise<SourceCopy> {
     const { user, records, marks } = this
-    const record = records && (await this.record(id, held))
     if (!user) {
       if (record?.local === undefined) return record ?? { local: undefined }
       // A tag names the server's bytes, but an upgraded value is no longer what they would convert to.

@@ -1,6 +1,6 @@
 import type { StoredCopy } from '../engine/copy.js'
 import type { KeySession } from '../engine/key-session.js'
-import { readHeld } from '../engine/local-copy.js'
+import { readConfirmed } from '../engine/local-copy.js'
 import type { Held } from '../engine/records.js'
 import { writing } from '../engine/storage-error.js'
 
@@ -11,9 +11,9 @@ export async function readBase(session: KeySession, held: Held): Promise<StoredC
   let copy = session.latest()
   if (source.exists) {
     // A record that cannot be read may be of a newer version, so nothing is written over it.
-    await writing(() => source.record(id, held))
+    const record = await writing(() => source.record(id, held))
     try {
-      const read = await readHeld(session, held)
+      const read = (await readConfirmed(session, held, await source.readWith(session, record)))!
       if (read.stored?.local !== undefined && !read.isOutdated)
         return { ...read.copy, local: engine.detach(read.stored.local) }
       // The storage is the truth about a key that another store has removed.
