@@ -1,196 +1,156 @@
-import {
-  aBoolean,
-  aFunction,
-  anything,
-  aPositiveCount,
-  checkOptions,
-  invalidOption,
-  oneOf,
-  type Rule,
-} from '../check-options.js'
-import { keyId, keyOf } from '../key-id.js'
 import { observableState } from '../observable-state.js'
 import { closedError } from '../store-error.js'
-import { equal } from '../values/equal.js'
 import { type Core, lacks } from './core.js'
-import type { Fields } from './entries.js'
+import { type Fields, isProvisional, type ListEntry } from './entries.js'
 import { type Found, ItemView } from './item-view.js'
-import { PageSlot } from './page-slot.js'
+import { PageRow } from './page-row.js'
+import { PageSlot, type Side } from './page-slot.js'
+import { pagerSettings } from './pager-settings.js'
 import type { Pager, PagerOptions, PagerState } from './pager.js'
-import type { PageRequest } from './remote.js'
+import type { ItemId } from './remote.js'
 
-type Side = 'next' | 'previous'
+type State = PagerState<Fields>
 
-function firstRequestOf(options: PagerOptions<Fields>): PageRequest {
-  const aCursor: Rule = [
-    'a string, a number or null',
-    (value) => value === null || typeof value === 'string' || typeof value === 'number',
-  ]
-  checkOptions(options, {
-    size: aPositiveCount,
-    sort: anything,
-    filters: anything,
-    page: aPositiveCount,
-    cursor: aCursor,
-    strategy: oneOf('append', 'prepend', 'replace'),
-    maxPages: aPositiveCount,
-    inserts: oneOf('start', 'end', 'none'),
-    matches: aFunction,
-    refresh: aBoolean,
-  })
-  const { size = 20, sort, filters, page, cursor } = options
-  if (page !== undefined && cursor !== undefined) throw invalidOption('Give the option "page" or "cursor", not both.')
-  return keyOf(
-    keyId({ size, sort, filters, ...(cursor === undefined ? { page: page ?? 1 } : { cursor: cursor ?? undefined }) }),
-  ) as PageRequest
-}
+/** A pager is a row of open streams on page keys, and a view of the items that those name. */
+export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<Fields> {
+  const settings = pagerSettings(options)
+  const { strategy, inserts } = settings
+  const { engine } = core
+  const { remote, idField } = core.options
+  engine.checkOpen()
+  if (!remote.findPage) throw lacks('findPage')
+  let { refresh } = settings
+  let refreshing: Promise<State> | undefined
+  let isRefreshing = false
+  const open = new AbortController()
+  let own: Found[] = []
 
-/** A pager is a row of open streams on page keys. What it shows follows from where those stand. */
-export function createPager(core: Core, options: PagerOptions<Fields> = {}): Pager<Fields> {
-  const first = firstRequestOf(options)
-  core.engine.checkOpen()
-  if (!core.options.remote.findPage) throw lacks('findPage')
-  const {
-    strategy = 'append',
-    inserts = 'start',
-    refresh = false,
-    matches = () => first.filters === undefined,
-  } = options
-  const maxPages = strategy === 'replace' ? 1 : (options.maxPages ?? Infinity)
-  /** The loaded pages in the server's order, and the page that is awaited, or has failed, at each end. */
-  let slots: PageSlot[] = []
-  const coming: Partial<Record<Side, PageSlot | undefined>> = {}
-  let shown = { items: [] as Fields[], pending: false }
-  let isClosed = false
-
-  const initial = {
-    ...shown,
-    pages: 0,
-    hasNext: true,
-    hasPrevious: false,
-    loading: undefined,
-    isRefreshing: false,
-    error: undefined,
-    total: undefined,
-  }
-  const [state, patch] = observableState<PagerState<Fields>>(initial, core.engine.report)
-  const requestAt = (side: Side): PageRequest | undefined =>
-    slots.length === 0 ? first : slots.at(side === 'next' ? -1 : 0)!.beside(side)
-  const isOwn = (found: Found): boolean => {
-    const item = found && core.itemOf(found.value)
-    return (
-      item !== undefined &&
-      (found!.value.op !== undefined || core.book.added.has(core.keyFor(item[core.options.idField] as never))) &&
-      matches(item)
-    )
-  }
-
+  const listener = { onChange: () => void update(), onEnd: () => void close() }
+  const row = new PageRow(
+    settings.first,
+    settings.maxPages,
+    (request, how) => new PageSlot(core, request, how, listener),
+  )
+  // The row moves on while items are read. A state shows one frame of it, so its items and its flags always agree.
+  let frame = frameOf()
+  const [state, patch] = observableState<State>({ ...frame.status, items: [], pending: false }, engine.report)
   const view = new ItemView(core, {
-    lists: () => (strategy === 'prepend' ? slots.toReversed() : slots).map(({ entry }) => entry!).filter(Boolean),
+    lists: () => frame.lists,
     arrange: (listed, unlisted) => {
-      const own =
-        inserts === 'none' || (strategy === 'replace' && slots[0]?.beside(inserts === 'end' ? 'next' : 'previous'))
-          ? []
-          : unlisted.filter(isOwn)
+      own = frame.showsOwn ? unlisted.filter(isOwn) : []
       return inserts === 'end' ? [...listed, ...own] : [...own.toReversed(), ...listed]
     },
     mayFetch: true,
-    show: (items, origin) => {
-      shown = items
-      if (origin) publish()
-    },
-    onError: core.engine.report,
+    show: (items) => patch({ ...frame.status, ...items }),
+    onError: (error) => patch({ error: frame.status.error ?? error }),
   })
 
-  function publish(): void {
-    const awaited = (['next', 'previous'] as const).find((side) => coming[side] && !coming[side].failure)
-    patch({
-      ...shown,
-      pages: slots.length,
-      hasNext: requestAt('next') !== undefined,
-      hasPrevious: slots.length > 0 && requestAt('previous') !== undefined,
-      loading: awaited && slots.length === 0 ? 'first' : awaited,
-      isRefreshing: slots.some(({ isFetching }) => isFetching),
-      error: [coming.next, coming.previous, ...slots].find((slot) => slot?.failure)?.failure!.error,
-      total: slots.findLast(({ entry }) => entry?.total !== undefined)?.entry!.total,
+  function frameOf(): { lists: ListEntry[]; showsOwn: boolean; status: Omit<State, 'items' | 'pending'> } {
+    const status = row.status()
+    const lists = row.slots.map(({ entry }) => entry!)
+    // The items made here stand at one end of the whole list, and leave with the page at that end.
+    const isAtFront = (inserts === 'start') !== (strategy === 'prepend')
+    const isEndAway = isAtFront ? status.hasPrevious : strategy === 'replace' && status.hasNext && status.pages > 0
+    return {
+      lists: strategy === 'prepend' ? lists.toReversed() : lists,
+      showsOwn: inserts !== 'none' && !isEndAway,
+      status: { ...status, isRefreshing: status.isRefreshing || isRefreshing },
+    }
+  }
+
+  /** Whether an item that no loaded page has was made here, rather than edited here on some other page. */
+  function isOwn(found: Found): boolean {
+    const item = found && core.itemOf(found.value)
+    if (!item) return false
+    const id = item[idField] as ItemId
+    try {
+      const isMadeHere = found.value.op !== undefined || isProvisional(id) || core.book.added.has(core.keyFor(id))
+      return isMadeHere && settings.matches(item)
+    } catch (error) {
+      engine.report(error)
+      return false
+    }
+  }
+
+  function update(): Promise<void> {
+    return view.inTurn(() => {
+      if (engine.isClosed) return close()
+      row.arrange()
+      frame = frameOf()
+      return view.redraw(true)
     })
   }
 
-  function drop(side: Side): void {
-    coming[side]?.close()
-    coming[side] = undefined
+  /** Starts a call behind the collection's earlier ones, so that it sees their writes. */
+  function begin<T>(start: () => T): Promise<T> {
+    return core.reading(() => {
+      if (open.signal.aborted) throw closedError()
+      return start()
+    })
   }
 
-  /** Moves the pages that have come into the row, and keeps the row unbroken and within its cap. */
-  function arrange(): void {
-    if (slots.some(({ entry }) => !entry)) for (const slot of slots.splice(0)) slot.close()
-    for (const side of ['next', 'previous'] as const) {
-      const slot = coming[side]
-      if (slot && !equal(slot.request, requestAt(side))) drop(side)
-      else if (slot?.entry) {
-        coming[side] = undefined
-        slots = side === 'next' ? [...slots, slot] : [slot, ...slots]
-        if (slots.length > maxPages) (side === 'next' ? slots.shift() : slots.pop())!.close()
-      } else if (slot && !slot.isFetching && !slot.failure && slot.isAnswered) drop(side)
+  async function load(side: Side): Promise<State> {
+    const isFirst = row.slots.length === 0
+    let slot = await begin(() => row.extend(side, refresh))
+    void update()
+    do {
+      await slot?.answered
+      await update()
+      // If the row's end changed meanwhile, another page has taken this one's place.
+      const instead = row.awaited(isFirst ? 'next' : side)
+      slot = slot && !row.slots.includes(slot) && instead && !instead.isAnswered ? instead : undefined
+    } while (slot)
+    return state.get()
+  }
+
+  async function refreshPages(): Promise<State> {
+    await begin(() => row.forgetFailures())
+    // The pages that are stored and not loaded are as old as the loaded ones.
+    refresh = true
+    if (row.slots.length === 0) {
+      await load('next')
+      // A page that was fetched just now is new enough.
+      if (row.slots[0]?.isStored !== true) return state.get()
     }
-  }
-
-  const update = (): Promise<void> => view.inTurn(async () => (arrange(), await view.redraw(true), publish()))
-  const onChange = (): void => void update()
-
-  async function begin(): Promise<void> {
-    await core.reading(() => {})
-    if (isClosed) throw closedError()
-  }
-
-  async function load(asked: Side): Promise<PagerState<Fields>> {
-    await begin()
-    const side = slots.length === 0 ? 'next' : asked
-    const request = requestAt(side)
-    if (coming[side]?.failure) drop(side)
-    const slot = request && (coming[side] ??= new PageSlot(core, request, refresh, onChange))
-    publish()
-    await slot?.answered
+    isRefreshing = true
+    void update()
+    if (await refreshInOrder()) await recheckOwn()
+    isRefreshing = false
     await update()
     return state.get()
   }
 
-  async function refreshAll(): Promise<PagerState<Fields>> {
-    await begin()
-    if (slots.length === 0) return load('next')
-    // In order, because a page that has changed may lead to another cursor, or to no more pages.
-    for (let index = 0; index < slots.length && !isClosed && !core.engine.isClosed; index++) {
-      const request = index === 0 ? slots[0]!.request : slots[index - 1]!.beside('next')
-      if (!request) for (const gone of slots.splice(index)) gone.close()
-      else if (!(await renew(slots[index]!, request))) break
+  /** One at a time, because a page that has changed may lead to another cursor, or to no more pages. */
+  async function refreshInOrder(): Promise<boolean> {
+    for (const slot of row.slots.slice()) {
+      if (!row.slots.includes(slot)) continue
+      await slot.refresh()
+      await update()
+      while (row.mending && !row.mending.isAnswered) await row.mending.answered.then(update)
+      if (open.signal.aborted || slot.failure || row.mending?.failure) return false
     }
-    await update()
-    return state.get()
+    return true
   }
 
-  async function renew(old: PageSlot, request: PageRequest): Promise<boolean> {
-    const slot = equal(request, old.request) ? old : new PageSlot(core, request, true, onChange)
-    await slot.refresh(publish)
-    if (slot !== old) {
-      const takesOver = !slot.failure && slots.includes(old) && !isClosed
-      old.failure = slot.failure
-      if (takesOver) slots[slots.indexOf(old)] = slot
-      ;(takesOver ? old : slot).close()
-    }
-    return !slot.failure
+  /** No page can say that an item made here has been deleted elsewhere, so each is asked for by itself. */
+  async function recheckOwn(): Promise<void> {
+    if (!remote.findOne && !remote.findMany) return
+    const ids = own.flatMap((found) => (found!.pending ? [] : (found!.value.item![idField] as ItemId)))
+    await Promise.allSettled(ids.map((id) => core.store.fresh(core.keyFor(id), { signal: open.signal })))
   }
 
   async function close(): Promise<void> {
-    isClosed = true
+    open.abort()
     view.close()
-    for (const slot of [...slots, coming.next, coming.previous]) slot?.close()
+    row.close()
+    patch({ loading: undefined, isRefreshing: false })
   }
 
   const pager = {
     state,
     loadNext: () => load('next'),
     loadPrevious: () => load('previous'),
-    refresh: refreshAll,
+    refresh: () => (refreshing ??= refreshPages().finally(() => (refreshing = undefined))),
     close,
   }
   return { ...pager, [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close } as Pager<Fields>

@@ -1,23 +1,37 @@
 import type { ReadResponse } from '../../machines/read-response.js'
-import type { Core } from './core.js'
+import type { StreamOptions } from '../store.js'
+import { type Core, LOCAL } from './core.js'
 import type { ListEntry, ListKey } from './entries.js'
 import type { PageRequest } from './remote.js'
+
+export type Side = 'next' | 'previous'
+
+/** Who hears of a page. `onEnd` is called when the collection closes. */
+export interface PageListener {
+  onChange(): void
+  onEnd(): void
+}
 
 /** One page of a pager: an open stream on the page's key, and where that stream stands. */
 export class PageSlot {
   readonly request: PageRequest
+  /** What the page before named as its next when the two were joined. If that changes, this page is the wrong one. */
+  follows: PageRequest | undefined
   entry: ListEntry | undefined
+  /** The value came from memory or disk, not from a fetch that this page heard. */
+  isStored = false
   isFetching = false
   isAnswered = false
   failure: { readonly error: unknown } | undefined
-  /** Resolves when the page has a value, or has failed to get one. */
+  /** Resolves when the page has a value, has failed to get one, or is closed. */
   readonly answered: Promise<void>
   private readonly key: ListKey
   private readonly core: Core
+  private readonly open = new AbortController()
   private readonly unsubscribe: () => void
   private answer!: () => void
 
-  constructor(core: Core, request: PageRequest, refresh: boolean, onChange: () => void) {
+  constructor(core: Core, request: PageRequest, options: StreamOptions, listener: PageListener) {
     this.core = core
     this.request = request
     this.key = ['page', request]
@@ -26,39 +40,57 @@ export class PageSlot {
       // A failed disk read is followed by a fetch, and a failed disk write by the value.
       if (response.type === 'error' && response.origin === 'source-of-truth') return
       this.isFetching = response.type === 'loading'
-      this.failure = response.type === 'error' ? { error: response.error } : undefined
+      if (response.type === 'error') this.failure = { error: response.error }
+      // A stale copy that stands in for a failed fetch does not undo the failure.
+      else if (!(response.type === 'data' && response.stale)) this.failure = undefined
       if (response.type === 'data') this.entry = response.value as ListEntry
+      if (response.type === 'data') this.isStored = response.origin !== 'fetcher'
       if (response.type === 'absent') this.entry = undefined
+      const mayGetStale = this.failure && !this.entry && core.engine.settings.onStale === 'network-before-stale'
+      if (mayGetStale) void this.takeStale().then(tell)
+      else tell()
+    }
+    const tell = (): void => {
       this.isAnswered ||= !this.isFetching
       if (this.isAnswered) this.answer()
-      onChange()
+      listener.onChange()
     }
-    this.unsubscribe = core.store.stream(this.key, { refresh }).subscribe({ next, complete: this.answer }).unsubscribe
+    const complete = (): void => (this.answer(), listener.onEnd())
+    this.unsubscribe = core.store.stream(this.key, options).subscribe({ next, complete }).unsubscribe
   }
 
-  /** Fetches the page again. Its stream hears how that went. */
-  async refresh(onChange: () => void): Promise<void> {
-    this.isFetching = true
-    onChange()
-    await this.core.store.fresh(this.key).catch((error: unknown) => (this.failure = { error }))
-    this.isFetching = false
+  /** Fetches the page again. Its stream hears the value. */
+  async refresh(): Promise<void> {
+    await this.core.store
+      .fresh(this.key, { signal: this.open.signal })
+      .catch((error: unknown) => (this.failure = { error }))
   }
 
   /** The request for the page beside this one, if there is one. */
-  beside(side: 'next' | 'previous'): PageRequest | undefined {
+  beside(side: Side): PageRequest | undefined {
     const { entry, request } = this
     if (!entry) return undefined
     const { page, cursor: _, ...rest } = request
     const given = entry[side]
-    if (page === undefined) return given === undefined || given === null ? undefined : { ...rest, cursor: given }
-    if (given !== undefined) return given === null ? undefined : { ...rest, page: Number(given) }
-    // With no word from the server, pages count from 1 and a short one is the last.
-    const hasNext = entry.total === undefined ? entry.ids.length >= request.size : page * request.size < entry.total
-    return (side === 'next' ? hasNext : page > 1) ? { ...rest, page: page + (side === 'next' ? 1 : -1) } : undefined
+    if (given === null) return undefined
+    if (page === undefined) return given === undefined ? undefined : { ...rest, cursor: given }
+    if (given !== undefined && /^\d+$/.test(String(given))) return { ...rest, page: Number(given) }
+    if (side === 'previous') return page > 1 ? { ...rest, page: page - 1 } : undefined
+    // With no word from the server, a short page is the last.
+    const { ids, total } = entry
+    const hasMore = total === undefined ? ids.length >= request.size : ids.length > 0 && page * request.size < total
+    return (given === undefined ? hasMore : given !== '') ? { ...rest, page: page + 1 } : undefined
   }
 
   close(): void {
     this.unsubscribe()
+    this.open.abort()
     this.answer()
+  }
+
+  /** The stream gives a stale copy only after the error, and nothing if there is none, so a load cannot wait on it. */
+  private async takeStale(): Promise<void> {
+    const stored = await this.core.read<ListEntry>(this.key, LOCAL).catch(() => undefined)
+    this.entry ??= stored?.value
   }
 }
