@@ -6,18 +6,13 @@ import { chanceOf } from './chance.js'
 import { Disk } from './disk.js'
 import { Oracle } from './oracle.js'
 import { Server } from './server.js'
-import { InjectedFault, World } from './world.js'
-
-const isInjected = (error) => error instanceof InjectedFault || (error?.cause !== undefined && isInjected(error.cause))
+import { isInjected, Stage } from './stage.js'
+import { World } from './world.js'
 
 /** One run: the script under faults, then calm, then the checks. */
-export class Run {
-  edits = 0
-  /** The processes that are running, and all that ever ran. */
-  apps = []
-  lives = []
-
+export class Run extends Stage {
   constructor(scheduler, given) {
+    super()
     const isShared = given.place === 'storage' || given.place === 'both'
     const processes = isShared ? given.processes : 1
     // Two live fetchers can lag behind each other, and nothing in their values says which is newer.
@@ -28,31 +23,18 @@ export class Run {
     this.oracle = new Oracle(this.world.history, this.setting)
   }
 
-  #start() {
-    const app = new App(`p${this.lives.length}`, this)
-    this.lives.push(app)
-    return app
-  }
-
-  restart(app, isGraceful) {
-    if (!this.setting.isShared) return
-    if (isGraceful) app.call('close', { isLocal: true }, (store) => store.close())
-    else app.kill()
-    this.apps[this.apps.indexOf(app)] = this.#start()
-  }
-
-  checkWithoutNetwork() {
-    return this.world.withoutNetwork(() => this.oracle.checkNobodyWaits(({ isLocal }) => isLocal))
+  open(name) {
+    return new App(name, this)
   }
 
   async play(steps) {
     const { world, setting, server, disk } = this
     for (const key of setting.keys) server.set(key, key === 'bag' ? { 0: true } : { edit: 0 })
     disk.records.set('n/values/bystander', JSON.stringify({ format: 1, version: 0, stamp: 's', local: 1 }))
-    this.apps = Array.from({ length: setting.processes }, () => this.#start())
+    this.apps = Array.from({ length: setting.processes }, () => this.start())
     for (const { action, process, key, variant, pace } of steps) {
       const place = process % this.apps.length
-      if (this.apps[place].isDead) this.apps[place] = this.#start()
+      if (this.apps[place].isDead) this.apps[place] = this.start()
       const done = actions[action]({
         run: this,
         app: this.apps[place],
@@ -63,34 +45,13 @@ export class Run {
       world.releaseSlow(() => world.strikes('catchUp'))
       if (pace > 0) await world.step(pace)
     }
-    await this.#calm()
+    await this.calm()
     await this.#check()
-  }
-
-  /** The faults stop. Nobody calls `sync`: time alone must deliver everything. */
-  async #calm() {
-    const { world } = this
-    world.faults = {}
-    world.note({ type: 'calm' })
-    await world.drain()
-    // A survivor finishes what the dead left, if there is one.
-    this.apps = this.apps.filter((app) => !app.isDead)
-    if (this.apps.length === 0) this.apps.push(this.#start())
-    for (const { store } of this.apps) if (store.status.get().paused) store.resume()
-    await this.#passTime()
-  }
-
-  async #passTime() {
-    for (let fired = 0; fired < 100; fired++) {
-      await this.world.drain()
-      if (!this.world.fireTimer()) return
-    }
-    assert.fail('The timers never stop.')
   }
 
   async #ask(app, method, key) {
     const call = app.call(method, { key }, (store) => store[method](key))
-    await this.#passTime()
+    await this.passTime()
     this.oracle.checkNobodyWaits()
     return call.outcome
   }
@@ -110,13 +71,13 @@ export class Run {
         heard.length > 0 && heard.at(-1).response.type !== 'loading',
         `The stream from ${opening.at} is still loading.`,
       )
-      if (this.#hasSoundDisk())
+      if (this.hasSoundDisk())
         assert.ok(!last?.response.pending, `The stream of ${key} from ${opening.at} still shows a pending write.`)
     }
     const { result: rejected } = await this.#ask(apps[0], 'rejectedWrites')
     for (const { pending, rejected: count, fetching } of statuses) {
       assert.deepEqual([pending, setting.isLive ? 0 : fetching], [0, 0], 'The status is wrong.')
-      if (this.#hasSoundDisk()) assert.equal(count, rejected.length, 'The status miscounts the rejected writes.')
+      if (this.hasSoundDisk()) assert.equal(count, rejected.length, 'The status miscounts the rejected writes.')
     }
 
     // Past every dedupe window, wherever the clock has been.
@@ -129,11 +90,7 @@ export class Run {
     }
     oracle.checkOtherKeysAreLeftAlone()
     oracle.checkReports(isInjected)
-    await this.#checkNothingIsLeft()
-  }
-
-  #hasSoundDisk() {
-    return !this.world.history.some(({ type }) => type === 'fault')
+    await this.checkNothingIsLeft()
   }
 
   /** One fetch by one process brings the server's value to every process and every open stream. */
@@ -142,7 +99,7 @@ export class Run {
     const { value } = this.server.rows.get(key)
     const seenBy = ({ result, error }) => (error?.code === 'NO_DATA' ? undefined : (result ?? error))
     for (const [index, app] of this.apps.entries()) {
-      const method = index === 0 || !this.#hasSoundDisk() ? 'fresh' : 'get'
+      const method = index === 0 || !this.hasSoundDisk() ? 'fresh' : 'get'
       assert.deepEqual(
         seenBy(await this.#ask(app, method, key)),
         value,
@@ -166,23 +123,7 @@ export class Run {
     if (!isAnyEmpty) return
     actions.editOnServer({ run: this, key, variant: 59 })
     this.world.now += 1000
-    await this.#passTime()
+    await this.passTime()
     await this.#checkConverges(key, true)
-  }
-
-  async #checkNothingIsLeft() {
-    const { world, disk, oracle } = this
-    for (const app of this.apps) app.call('close', {}, (store) => store.close())
-    await world.drain()
-    oracle.checkNobodyWaits()
-    const living = this.lives.filter((app) => !app.isDead)
-    const left = {
-      actors: living.reduce((sum, { store }) => sum + store.stats().actors, 0),
-      streams: living.flatMap(({ streams }) => streams).filter(({ opening }) => !opening.hasEnded).length,
-      timers: world.timers.size,
-      locks: disk.locks.size,
-      listeners: disk.watchers.size + disk.rowWatchers.size,
-    }
-    assert.deepEqual(left, { actors: 0, streams: 0, timers: 0, locks: 0, listeners: 0 })
   }
 }

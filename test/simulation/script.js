@@ -2,9 +2,9 @@ import fc from 'fast-check'
 
 export const KEYS = ['register', 'bag', 'register2']
 
-const often = (choices) =>
+export const often = (choices) =>
   fc.constantFrom(...Object.entries(choices).flatMap(([choice, weight]) => Array(weight).fill(choice)))
-const rate = (...rates) => fc.constantFrom(0, ...rates)
+export const rate = (...rates) => fc.constantFrom(0, ...rates)
 
 const settingOf = (more) =>
   fc.record({
@@ -30,7 +30,7 @@ const settingOf = (more) =>
   })
 
 /** `pace` is how many awaits go on before the next step. With none, the two are made in one tick. */
-const stepsOf = (weights, paces, maxLength) =>
+export const stepsOf = (weights, paces, maxLength, minLength = 4) =>
   fc.array(
     fc.record({
       action: often(weights),
@@ -40,7 +40,7 @@ const stepsOf = (weights, paces, maxLength) =>
       pace: fc.constantFrom(...paces),
     }),
     {
-      minLength: 4,
+      minLength,
       maxLength,
       size: 'max',
     },

@@ -1,6 +1,8 @@
 import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { chanceOf } from './chance.js'
+import { CollectionRun } from './collection/run.js'
+import { script as collectionScript } from './collection/script.js'
 import { Run } from './run.js'
 import { script } from './script.js'
 
@@ -29,12 +31,18 @@ async function withSeededPlatform(seed, work) {
   }
 }
 
-/** Plays the run that a seed stands for, and gives its history. A failure's `story` tells all that happened in it. */
-export async function simulate(seed, { runOf = (...given) => new Run(...given), scripts = script } = {}) {
-  const [[scheduler, { setting, steps }]] = fc.sample(fc.tuple(fc.scheduler(), scripts), { seed, numRuns: 1 })
-  const run = runOf(scheduler, setting)
+/**
+ * Plays the run that a seed stands for, and gives its history. A number is a run of plain stores, and `'c17'` one of
+ * collections. A failure's `story` tells all that happened in it.
+ */
+export async function simulate(seed) {
+  const [, prefix, digits] = /^(c?)(.*)$/.exec(seed)
+  const [Kind, scripts] = prefix ? [CollectionRun, collectionScript] : [Run, script]
+  const number = Number(digits)
+  const [[scheduler, { setting, steps }]] = fc.sample(fc.tuple(fc.scheduler(), scripts), { seed: number, numRuns: 1 })
+  const run = new Kind(scheduler, setting)
   try {
-    await withSeededPlatform(seed, () => run.play(steps))
+    await withSeededPlatform(number, () => run.play(steps))
   } catch (cause) {
     const message = `Seed ${seed} failed. Replay it with \`npm run test:seed -- ${seed}\`. ${cause.message}`
     throw Object.defineProperty(new Error(message, { cause }), 'story', { value: storyOf(run) })

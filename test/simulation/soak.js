@@ -1,4 +1,5 @@
 // Plays many seeds of the simulation, on every core unless JOBS says how many: soak.js [count] [first seed]
+// A first seed such as 1 plays plain stores, and c1 collections. With none, both kinds are played.
 import { availableParallelism } from 'node:os'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 import { simulate } from './simulate.js'
@@ -6,13 +7,13 @@ import { simulate } from './simulate.js'
 const MOST_FAILURES_SHOWN = 10
 const LONGEST_RUN = 20_000
 
-async function playShare({ first, end, stride, current }) {
+async function playShare({ prefix, first, end, stride, current }) {
   const totals = { runs: 0, failed: 0 }
   for (let seed = first; seed < end && totals.failed < MOST_FAILURES_SHOWN; seed += stride) {
     Atomics.store(current, 0, seed)
     totals.runs++
     try {
-      for (const { type } of await simulate(seed)) totals[type] = (totals[type] ?? 0) + 1
+      for (const { type } of await simulate(prefix + seed)) totals[type] = (totals[type] ?? 0) + 1
     } catch (error) {
       totals.failed++
       console.log(error.message.split('\n')[0])
@@ -28,7 +29,8 @@ function playInWorker(share) {
   let [seen, watchdog] = []
   return new Promise((resolve) => {
     const fail = (reason) => {
-      console.log(`Seed ${current[0]} failed. Replay it with \`npm run test:seed -- ${current[0]}\`.`, reason)
+      const seed = share.prefix + current[0]
+      console.log(`Seed ${seed} failed. Replay it with \`npm run test:seed -- ${seed}\`.`, reason)
       resolve({ runs: 1, failed: 1 })
       void worker.terminate()
     }
@@ -37,18 +39,26 @@ function playInWorker(share) {
   }).finally(() => clearInterval(watchdog))
 }
 
-if (isMainThread) {
-  const [count = 100_000, first = 1] = process.argv.slice(2).map(Number)
+async function soak(count, firstSeed) {
+  const prefix = firstSeed.startsWith('c') ? 'c' : ''
+  const first = Number(firstSeed.slice(prefix.length))
   const stride = Number(process.env.JOBS ?? availableParallelism())
   const started = Date.now()
   const shares = await Promise.all(
-    Array.from({ length: stride }, (_, index) => playInWorker({ first: first + index, end: first + count, stride })),
+    Array.from({ length: stride }, (_, index) =>
+      playInWorker({ prefix, first: first + index, end: first + count, stride }),
+    ),
   )
   const sum = (name) => shares.reduce((total, share) => total + (share[name] ?? 0), 0)
   const seconds = Math.round((Date.now() - started) / 1000)
   console.log(
-    `${sum('call')} calls, ${sum('post')} posts, ${sum('fault')} storage faults and ${sum('died')} crashes in ${seconds} s`,
+    `${prefix ? 'Collections' : 'Plain stores'}: ${sum('call')} calls, ${sum('post')} posts, ${sum('fault')} storage faults and ${sum('died')} crashes in ${seconds} s`,
   )
   console.log(`${sum('runs') - sum('failed')} passed, ${sum('failed')} failed`)
-  process.exitCode = sum('failed') > 0 ? 1 : 0
+  if (sum('failed') > 0) process.exitCode = 1
+}
+
+if (isMainThread) {
+  const [count = 100_000, first] = process.argv.slice(2)
+  for (const seed of first ? [first] : ['1', 'c1']) await soak(Number(count), seed)
 } else parentPort.postMessage(await playShare(workerData))

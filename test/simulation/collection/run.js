@@ -1,0 +1,148 @@
+import assert from 'node:assert/strict'
+import { isDeepStrictEqual } from 'node:util'
+import { DataSources } from 'storechart/collection'
+import { chanceOf } from '../chance.js'
+import { Disk } from '../disk.js'
+import { Oracle } from '../oracle.js'
+import { isInjected, Stage } from '../stage.js'
+import { World } from '../world.js'
+import { actions } from './actions.js'
+import { App } from './app.js'
+import { idsKnown, sightsIn } from './history.js'
+import { withPlatformOf } from './platform.js'
+import { Server } from './server.js'
+import { Verdict } from './verdict.js'
+
+const LOCAL = { sources: DataSources.localOnly }
+const REMOTE = { sources: DataSources.remoteOnly }
+
+/** One run of collections: the script under faults, then calm, then the checks. */
+export class CollectionRun extends Stage {
+  constructor(scheduler, setting) {
+    super()
+    this.setting = { ...setting, isShared: true }
+    this.world = new World(scheduler, chanceOf(setting.faultSeed), setting.faults)
+    this.disk = new Disk(this.world)
+    this.server = new Server(this.world, setting)
+    this.oracle = new Oracle(this.world.history, setting)
+  }
+
+  open(name) {
+    return new App(name, this)
+  }
+
+  play(steps) {
+    return withPlatformOf(this.world, async () => {
+      const { world, setting, server } = this
+      for (const tag of [++this.edits, ++this.edits]) server.put({ tag, edit: tag })
+      this.apps = Array.from({ length: setting.processes }, () => this.start())
+      for (const { action, process, pace, ...step } of steps) {
+        const place = process % this.apps.length
+        if (this.apps[place].isDead) this.apps[place] = this.start()
+        const done = actions[action]({ run: this, app: this.apps[place], ...step })
+        if (action === 'stopNetwork') await done
+        world.releaseSlow(() => world.strikes('catchUp'))
+        if (pace > 0) await world.step(pace)
+      }
+      await this.calm()
+      await this.#check()
+    })
+  }
+
+  async #ask(app, method, about = {}, ...given) {
+    const call = app.call(method, about, (store) => store[method](...given, about.options))
+    await this.passTime()
+    this.oracle.checkNobodyWaits()
+    if (call.outcome.hasFailed) throw new Error(`The call at ${call.at} failed in calm.`, { cause: call.outcome.error })
+    return call.outcome.result
+  }
+
+  #records(kind) {
+    return [...this.disk.records.keys()].filter((path) => path.startsWith(`n/${kind}/`))
+  }
+
+  async #check() {
+    const { world, oracle, apps } = this
+    oracle.checkNobodyWaits()
+    assert.deepEqual(this.#records('outbox'), [], 'Writes were never sent.')
+    for (const { store } of apps) assert.equal(store.status.get().pending, 0, 'The status is wrong.')
+    for (const { heard, opening } of apps.flatMap(({ streams }) => streams))
+      assert.ok(
+        heard.length > 0 && heard.at(-1).response.type !== 'loading',
+        `The stream from ${opening.at} is still loading.`,
+      )
+    const rejected = await this.#ask(apps[0], 'rejectedWrites')
+    world.note({ type: 'rest' })
+    for (const app of apps) {
+      const targets = [...new Map(idsKnown(world.history).map((one) => [one.tag, one])).values()]
+      await this.#ask(app, 'findAll', { options: LOCAL })
+      await this.#ask(
+        app,
+        'findMany',
+        { targets, options: LOCAL },
+        targets.map(({ id }) => id),
+      )
+    }
+    const verdict = new Verdict(
+      world.history,
+      this.setting,
+      apps.flatMap(({ streams }) => streams.map(({ opening }) => opening.at)),
+    )
+    verdict.checkServerSeesOnlyItsIds()
+    verdict.checkEachItemIsMadeOnce()
+    verdict.checkNothingIsLost(rejected)
+    verdict.checkOrderOfArrival()
+    verdict.checkNothingShowsTwice()
+    verdict.checkNothingIsUndone()
+
+    world.now = Date.UTC(2500, 0)
+    await this.#checkListConverges()
+    await this.#checkOldIdsResolve()
+    oracle.checkReports(isInjected)
+    await this.checkNothingIsLeft()
+  }
+
+  /** One fetch by one process brings the server's list to every process and every open stream of it. */
+  async #checkListConverges() {
+    const list = this.server.list()
+    for (const [index, app] of this.apps.entries()) {
+      const options = index === 0 || !this.hasSoundDisk() ? REMOTE : {}
+      assert.deepEqual(
+        await this.#ask(app, 'findAll', { options }),
+        list,
+        `${app.name} does not have the server's list.`,
+      )
+    }
+    const sights = sightsIn(this.world.history)
+    for (const { opening } of this.apps.flatMap(({ streams }) => streams)) {
+      const last = sights.findLast(({ stream }) => stream === opening.at)
+      // A fetch that changes nothing is no news to a stream that has had no value.
+      if (!last || (opening.targets && !this.#keepsIds())) continue
+      const wanted = opening.targets?.flatMap(({ tag }) => list.filter((item) => item.tag === tag)) ?? list
+      // A list says nothing of an item that it never had, so only those that the server has are compared.
+      const shown = opening.targets ? last.items.filter(({ tag }) => list.some((item) => item.tag === tag)) : last.items
+      assert.ok(isDeepStrictEqual(shown, wanted), `The stream from ${opening.at} does not end at the server's items.`)
+    }
+  }
+
+  #keepsIds() {
+    return !this.world.history.some(({ discards }) => discards)
+  }
+
+  /** Every id that anyone was ever given leads to the server's item, in a process that has just started too. */
+  async #checkOldIdsResolve() {
+    if (!this.#keepsIds()) return
+    const targets = idsKnown(this.world.history)
+    const wanted = targets.flatMap(({ tag }) => this.server.list().filter((item) => item.tag === tag))
+    this.apps.push(this.start())
+    for (const app of [this.apps[0], this.apps.at(-1)]) {
+      const found = await this.#ask(
+        app,
+        'findMany',
+        { targets, options: REMOTE },
+        targets.map(({ id }) => id),
+      )
+      assert.deepEqual(found, wanted, `An old id does not resolve in ${app.name}.`)
+    }
+  }
+}
