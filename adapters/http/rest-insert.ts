@@ -1,6 +1,5 @@
 import { isObject } from '../../src/check-options.js'
 import { type FetchedData, FetcherResult, type UpdaterContext, WriteConflict, WriteRejected } from '../../src/index.js'
-import { equal } from '../../src/values/equal.js'
 import { buildUrl, type UrlPart } from './build-url.js'
 import { endpointOf } from './endpoint.js'
 import { type Exchange, isSuccess } from './exchange.js'
@@ -40,8 +39,7 @@ export function restInsert(rest: Rest): Insert {
     const answer = await get(url, signal)
     const { json } = answer
     if (!isSuccess(answer.status) || !isRecord(json)) return undefined
-    const fields = Object.entries(JSON.parse(jsonBodyOf(sent).text) as Fields)
-    if (fields.every(([name, value]) => equal(json[name], value))) {
+    if (holdsAll(json, JSON.parse(jsonBodyOf(sent).text))) {
       // The write has arrived, so a misfit is no failure. The next read reports it.
       return dataOf(answer, http.schema).catch(() => FetcherResult.data(sent))
     }
@@ -98,6 +96,17 @@ export function restInsert(rest: Rest): Insert {
         : insertNamed(properties, context),
     )
   }
+}
+
+/** Whether the server's JSON has all that was sent. It may have added fields, at any depth. */
+function holdsAll(theirs: unknown, sent: unknown): boolean {
+  if (Array.isArray(sent)) {
+    return (
+      Array.isArray(theirs) && theirs.length === sent.length && sent.every((part, at) => holdsAll(theirs[at], part))
+    )
+  }
+  if (!isRecord(sent)) return theirs === sent
+  return isRecord(theirs) && Object.entries(sent).every(([name, part]) => holdsAll(theirs[name], part))
 }
 
 function isId(value: unknown): boolean {

@@ -1,11 +1,10 @@
-import { aName, anAmount, checkOption, checkOptions, optionsOf } from '../../src/check-options.js'
-import { aClock, realClock, startTimer } from '../../src/clock.js'
-import { backoff } from '../../src/engine/backoff.js'
+import { aName, anAmount, checkOption, checkOptions, optionsOf, withMethods } from '../../src/check-options.js'
 import { type Clock, FetcherResult, StoreError } from '../../src/index.js'
 import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
 import { openEventStream, type Resume } from './event-stream.js'
 import { type Exchange, parseJson } from './exchange.js'
 import { HttpError, responseError } from './http-error.js'
+import { reconnectDelay, wait } from './reconnect-wait.js'
 import { describeIssues, type StandardSchema, validate } from './standard-schema.js'
 import { isRefusal } from './write-verdict.js'
 
@@ -38,9 +37,9 @@ export function sseFetcher<K = undefined, V = unknown>(
     ...httpRules,
     event: aName,
     reconnect: optionsOf({ baseDelay: anAmount, maxDelay: anAmount }),
-    clock: aClock,
+    clock: withMethods(['setTimeout', 'clearTimeout']),
   })
-  const { schema, event: wanted = 'message', clock = realClock } = options
+  const { schema, event: wanted = 'message', clock = globalThis } = options
   const { baseDelay = 1000, maxDelay = 30_000 } = options.reconnect ?? {}
 
   return async function* (key, context) {
@@ -65,7 +64,7 @@ export function sseFetcher<K = undefined, V = unknown>(
         yield FetcherResult.error(error)
       }
       const asked = resume.retry ?? 0
-      const own = failures === 0 && resume.retry !== undefined ? 0 : backoff(failures, baseDelay, maxDelay)
+      const own = failures === 0 && resume.retry !== undefined ? 0 : reconnectDelay(failures, baseDelay, maxDelay)
       await wait(clock, Math.max(own, asked, retryAfter), signal)
     }
     // A plain end would confirm the local copy, so the abort of a user's own Request is told.
@@ -87,19 +86,4 @@ async function resultOf<V>(head: Exchange, text: string, schema?: StandardSchema
   if (!result.issues) return FetcherResult.data(result.value)
   const problem = `an event does not fit the schema (${describeIssues(result.issues)}). Fix the schema or the server.`
   return FetcherResult.error(responseError(event, problem, result.issues))
-}
-
-function wait(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal.aborted) return resolve()
-    const end = (): void => {
-      timer.cancel()
-      signal.removeEventListener('abort', end)
-      resolve()
-    }
-    const timer = startTimer(clock, ms, end)
-    // A reader is waiting on it, as it was on the connection.
-    timer.keepAlive(true)
-    signal.addEventListener('abort', end)
-  })
 }

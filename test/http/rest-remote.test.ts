@@ -68,11 +68,11 @@ describe('on json-server', () => {
   })
 
   test('a repeat that does not know it is one is synced in spite of the 500', async () => {
-    const server = await serveJson([{ id: 'mine', title: 'new', likes: 1 }])
+    const server = await serveJson([{ id: 'mine', tags: [{ name: 'a', id: 1 }], likes: 1 }])
     const posts = openRest(server.url)
-    expect((await posts.insertOne({ id: 'mine', title: 'new' })).status).toBe('synced')
+    expect((await posts.insertOne({ id: 'mine', tags: [{ name: 'a' }] })).status).toBe('synced')
     expect(server.lines).toEqual(['POST /posts 500', 'GET /posts/mine 200'])
-    expect(await posts.findOne('mine')).toEqual({ id: 'mine', title: 'new', likes: 1 })
+    expect(await posts.findOne('mine')).toEqual(server.rows()[0])
   })
 
   test("an insert under another item's id is rejected, and leaves that item alone", async () => {
