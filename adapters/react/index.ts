@@ -1,0 +1,13 @@
+'use client'
+
+export { retryFailedReads } from '../../src/watch/index.js'
+export { useHydrate } from './use-hydrate.js'
+export { useAll, useMany, useOne, useSuspenseAll, useSuspenseMany, useSuspenseOne } from './use-items.js'
+export { type PagerResult, usePager } from './use-pager.js'
+export { useRead, useSuspenseRead } from './use-read.js'
+export type { ReadResult, ViewOptions } from './use-read-watch.js'
+export type { SelectOptions } from './use-selected.js'
+export type { SuspenseResult } from './use-suspense-watch.js'
+export { useOutbox, useSyncStatus } from './use-sync-status.js'
+export { useValue } from './use-value.js'
+export { useWrite, type WriteState } from './use-write.js'

@@ -1,0 +1,3 @@
+export { dehydrate } from './dehydrate.js'
+export { hydrate } from './hydrate.js'
+export type { NamedStores } from './named-stores.js'

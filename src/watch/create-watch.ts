@@ -1,0 +1,121 @@
+import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
+import type { Engine } from '../engine/engine.js'
+import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
+import { closedError } from '../store-error.js'
+import type { Stream } from '../stream.js'
+import { KeyActivity } from './activity.js'
+import { Hold, holdsOf } from './holds.js'
+import { afterResponse, type Heard, type ReadState, stateOf } from './read-state.js'
+import { Subscribers } from './subscribers.js'
+import type { ReadWatch } from './watch.js'
+
+/** What a watch follows. */
+export interface Target {
+  readonly id: string
+  readonly mayFetch: boolean
+  readonly stream: Stream<ReadResponse<unknown>>
+  /** The keys whose fetches are its own. */
+  keyIds(): string[]
+  /** Its answer, if the values that `lookup` has are enough. */
+  peek(lookup: Lookup): DataResponse<unknown> | undefined
+  fetch(): Promise<unknown>
+}
+
+/** Folds a stream's responses into one state. Those that come in one tick are one change. */
+export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
+  const subscribers = new Subscribers<ReadState<unknown>>(start, engine.report)
+  const atFirst = (answer: unknown): 'fetching' | 'looking' => (!answer && target.mayFetch ? 'fetching' : 'looking')
+  let heard: Heard = {}
+  let state: ReadState<unknown> | undefined
+  let serverState: ReadState<unknown> | undefined
+  let hold: Hold | undefined
+
+  function get(): ReadState<unknown> {
+    if (subscribers.isRunning) return state!
+    heard = { answer: target.peek(seededLookup(engine)) ?? heard.answer }
+    return (state = stateOf(heard, atFirst(heard.answer), state))
+  }
+
+  function getServerState(): ReadState<unknown> {
+    const lookup = serverLookup(engine)
+    if (!lookup) return get()
+    if (serverState) return serverState
+    const answer = target.peek(lookup)
+    serverState = stateOf({ answer }, atFirst(answer))
+    // The view goes on from what the server showed, even if memory would not keep it.
+    if (!subscribers.isRunning && !heard.answer) [heard, state] = [{ answer }, serverState]
+    return serverState
+  }
+
+  function start(): () => void {
+    get()
+    const activity = new KeyActivity(engine, showSoon)
+    let [isOpen, isDue, followsError, expectsAnswer] = [true, false, false, target.mayFetch]
+
+    function show(): void {
+      isDue = followsError = false
+      if (!isOpen) return
+      const now = engine.isClosed ? 'resting' : activity.follow(target.keyIds())
+      // A list is put together a moment after its fetch has ended.
+      const isOwed = expectsAnswer && !heard.answer && !heard.failure
+      const before = state
+      state = stateOf(heard, isOwed ? 'fetching' : now, before)
+      if (state !== before) subscribers.tell(state)
+    }
+
+    function showSoon(): void {
+      if (!isDue) queueMicrotask(show)
+      isDue = true
+    }
+
+    function end(error: unknown = closedError()): void {
+      if (heard.answer?.type !== 'data') heard = { failure: { error } }
+      hold?.stopTimer()
+      showSoon()
+    }
+
+    function next(response: ReadResponse<unknown>): void {
+      heard = afterResponse(heard, response, followsError)
+      followsError = response.type === 'error'
+      expectsAnswer = response.type === 'loading'
+      showSoon()
+    }
+
+    const { unsubscribe } = target.stream.subscribe({ next, error: end, complete: () => end() })
+    return () => {
+      isOpen = false
+      unsubscribe()
+      activity.close()
+      hold?.forget()
+      // What it missed from here on may be a clear.
+      heard = {}
+      hold = undefined
+    }
+  }
+
+  const watch: ReadWatch<unknown> = {
+    id: target.id,
+    get,
+    getServerState,
+    subscribe: (listener) => {
+      const subscription = subscribers.subscribe(listener)
+      hold?.handOver()
+      return subscription
+    },
+    refresh: () =>
+      target.fetch().then(
+        () => {},
+        () => {},
+      ),
+    hold: () => {
+      if (!hold?.isWaiting) {
+        const former = hold
+        hold = new Hold(engine, watch, subscribers.subscribe)
+        former?.forget()
+      }
+      return hold.settled
+    },
+    shared: () => holdsOf(engine).get(target.id)?.watch ?? watch,
+  }
+  return watch as ReadWatch<V>
+}

@@ -1,0 +1,8 @@
+export { retryFailedReads } from './holds.js'
+export { keepEqual } from './keep-equal.js'
+export type { ReadState } from './read-state.js'
+export type { ReadWatch, Watch } from './watch.js'
+export { type WatchFindOptions, watchAll, watchMany, watchOne } from './watch-items.js'
+export { watchKey, type WatchKeyOptions } from './watch-key.js'
+export { type OutboxState, watchOutbox } from './watch-outbox.js'
+export { type PagesWatch, watchPages } from './watch-pages.js'

@@ -1,0 +1,77 @@
+import type { DataResponse, Origin, ReadResponse } from '../../machines/read-response.js'
+import { keepEqual } from './keep-equal.js'
+
+/** What a view shows of a key. There is `data` exactly when `status` is `'ready'`. */
+export type ReadState<V> = (
+  | { readonly status: 'ready'; readonly data: V }
+  | { readonly status: 'idle' | 'loading' | 'absent' | 'failed'; readonly data: undefined }
+) & {
+  /** The last failure. It stands beside `data` until a fetch succeeds or the key is written. */
+  readonly error: unknown
+  /** Where the data, or the news that there is none, came from. */
+  readonly origin: Origin | undefined
+  readonly isFetching: boolean
+  readonly isStale: boolean
+  /** The server has not confirmed this value, or this removal. */
+  readonly isUnsynced: boolean
+}
+
+/** What a stream has said so far. */
+export interface Heard {
+  readonly answer?: DataResponse<unknown> | Extract<ReadResponse<unknown>, { type: 'absent' }> | undefined
+  readonly failure?: { readonly error: unknown } | undefined
+}
+
+/** What the actors behind a stream are doing. */
+export type Activity = 'fetching' | 'looking' | 'resting'
+
+/** `followsError` says that the response before this one was an error, with no pause between them. */
+export function afterResponse(heard: Heard, response: ReadResponse<unknown>, followsError: boolean): Heard {
+  const { answer, failure } = heard
+  const data = answer?.type === 'data' ? answer : undefined
+  switch (response.type) {
+    case 'loading':
+      return data ? heard : {}
+    case 'error':
+      return { answer, failure: response }
+    case 'no-new-data': {
+      if (response.origin !== 'fetcher') return { answer: answer ?? { ...response, type: 'absent' }, failure }
+      if (!data) return { answer: answer ?? { ...response, type: 'absent' } }
+      const { stale: _, ...confirmed } = data
+      return { answer: confirmed }
+    }
+    default: {
+      // A local copy that stands in for a failed fetch, or the rollback of a rejected write, leaves the error true.
+      const isNews = response.origin === 'fetcher' || response.origin === 'write'
+      const wasSent = response.origin === 'updater' && answer?.pending && !followsError
+      return { answer: response, failure: isNews || wasSent ? undefined : failure }
+    }
+  }
+}
+
+export function stateOf(
+  { answer, failure }: Heard,
+  activity: Activity,
+  before?: ReadState<unknown>,
+): ReadState<unknown> {
+  const data = answer?.type === 'data' ? answer : undefined
+  // A local copy may still follow an error, or a server's "not modified".
+  const isOver = activity === 'resting'
+  const state = {
+    status: data
+      ? 'ready'
+      : isOver && failure
+        ? 'failed'
+        : answer && (isOver || before?.status === 'absent')
+          ? 'absent'
+          : 'loading',
+    data: data && keepEqual(before?.data, data.value),
+    error: failure?.error,
+    origin: answer?.origin,
+    isFetching: activity === 'fetching',
+    isStale: data?.stale === true,
+    isUnsynced: answer?.pending === true,
+  } as ReadState<unknown>
+  const isSame = before && Object.entries(state).every(([name, value]) => Object.is(before[name as 'data'], value))
+  return isSame ? before : state
+}
