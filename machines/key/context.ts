@@ -84,7 +84,7 @@ export const NEW_RUN: FetchRun = {
   dropped: false,
 }
 
-/** The input is laid over this when the actor starts. */
+/** The input is laid over this when the actor starts. Without one the chart can still be walked, though not run. */
 export const INITIAL_CONTEXT: KeyContext = {
   key: undefined,
   response: undefined,
@@ -97,7 +97,15 @@ export const INITIAL_CONTEXT: KeyContext = {
   changing: false,
   deferred: EMPTY_QUEUE,
   closing: false,
-  traits: undefined as never,
+  traits: {
+    hasSource: true,
+    hasValidator: true,
+    holdsBackStale: false,
+    preparesFetch: true,
+    fallbacks: 0,
+    retries: 1,
+    takesRemote: false,
+  },
   work: undefined as never,
 }
 

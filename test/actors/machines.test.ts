@@ -1,3 +1,4 @@
+import { getShortestPaths } from '@xstate/graph'
 import { keyMachine, mutableKeyMachine, registryMachine } from 'storechart/machines'
 import { expect, test } from 'vitest'
 import { openMutableStore, openStore } from '../kit/stores.js'
@@ -30,4 +31,16 @@ test('stores run the exported machines', () => {
     true,
     true,
   ])
+})
+
+test('a key machine can be walked with no store behind it', () => {
+  const events = [
+    { type: 'read', policy: 'cached', refresh: false, once: true },
+    ...['cache.missed', 'source.missed', 'fetch.prepared'].map((type) => ({ type })),
+  ]
+  const [path] = getShortestPaths(keyMachine, {
+    events: (snapshot) => events.slice(snapshot.matches({ read: 'idle', fetch: 'idle' }) ? 0 : 1),
+    toState: (snapshot) => snapshot.matches({ fetch: 'fetching' }),
+  })
+  expect(path.steps.slice(1).map(({ event }) => event)).toEqual(events)
 })

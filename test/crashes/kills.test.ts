@@ -23,6 +23,8 @@ const KILLS = IS_SOAK ? Math.ceil(200 / scenarios.length) : 2
 
 describe.each(backends)(`on $name storage, with the seed ${SEED}`, (backend) => {
   for (const [index, [title, scenario]] of scenarios.entries()) {
+    // The engine's part is the same on every storage, so outside a soak the others get the hardest scenarios alone.
+    if (!IS_SOAK && backend !== backends[0] && !title.startsWith('two processes and')) continue
     test(`SIGKILL loses no accepted write and reorders none, with ${title}`, { timeout: KILLS * 30_000 }, async () => {
       const figures = await killWriters(backend, scenario, KILLS, SEED * scenarios.length + index)
       if (IS_SOAK) console.log(`${backend.name}, ${title}: ${JSON.stringify(figures)}`)
