@@ -39,7 +39,9 @@ export function batchFetcher<K, V>(
   const { maxBatchSize = DEFAULT_BATCH_SIZE, keyOf = idOf } = options
 
   const add = createBatcher<K, V | FetchedNothing>(async (keys, signal) => {
-    const loaded = await load([...keys], { signal })
+    // Two stores that share this fetcher may both miss a key.
+    const distinct = new Map(keys.map((key) => [keyId(key), key]))
+    const loaded = await load([...distinct.values()], { signal })
     if (!Array.isArray(loaded) && !(loaded instanceof Map)) {
       throw new StoreError('INVALID_VALUE', `A batch must be loaded as an array or a Map, but was ${show(loaded)}.`)
     }

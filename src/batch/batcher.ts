@@ -1,5 +1,6 @@
-/** How long a batch waits for stragglers that are still reading the disk. */
-const LONGEST_WAIT = 250
+/** How long a batch waits for stragglers that are still reading the disk: after its latest member, and in all. */
+const LONGEST_GAP = 500
+const LONGEST_WAIT = 2000
 
 interface Member<T, R> {
   readonly item: T
@@ -21,9 +22,11 @@ export function createBatcher<T, R>(
 ): (item: T, signal: AbortSignal, isGathering?: () => boolean) => Promise<R> {
   let members: Member<T, R>[] = []
   let timer: ReturnType<typeof setTimeout> | undefined
+  let lastAddedAt = 0
 
   function flush(): void {
-    const batch = members.filter(({ signal, reject }) => !signal.aborted || reject(signal.reason))
+    const batch = members.filter(({ signal }) => !signal.aborted)
+    for (const { signal, reject } of members) if (signal.aborted) reject(signal.reason)
     clearTimeout(timer)
     members = []
     if (batch.length === 0) return
@@ -43,11 +46,13 @@ export function createBatcher<T, R>(
   return (item, signal, isGathering) =>
     new Promise((resolve, reject) => {
       const count = members.push({ item, signal, resolve, reject })
+      lastAddedAt = performance.now()
       if (count >= maxSize) return flush()
       if (count > 1) return
-      const deadline = performance.now() + LONGEST_WAIT
+      const deadline = lastAddedAt + LONGEST_WAIT
       const look = (): void => {
-        if (isGathering?.() && performance.now() < deadline) timer = setTimeout(look)
+        if (isGathering?.() && performance.now() < Math.min(deadline, lastAddedAt + LONGEST_GAP))
+          timer = setTimeout(look)
         else flush()
       }
       timer = setTimeout(look)

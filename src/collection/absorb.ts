@@ -4,11 +4,9 @@ import type { Arrival } from '../engine/store-primed.js'
 import { keyId } from '../key-id.js'
 import { equal } from '../values/equal.js'
 import { type Core, LOCAL } from './core.js'
-import { ALL, type Fields, idIn, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
+import { ALL, byId, type Fields, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
 import type { ItemId } from './remote.js'
-
-/** Telling twins apart compares every new item with every unanswered insert, so it is done only while those are few. */
-const MOST_INSERTS_COMPARED = 100
+import { twinsIn } from './twins.js'
 
 /**
  * One request for many items, from when it goes out until they are stored. It hears which keys change meanwhile, so that
@@ -19,14 +17,23 @@ export class Request implements Arrival {
   readonly startedAt: number
   /** The notes of the items that the server had accepted before this request. */
   readonly knownAdded: readonly string[]
+  /** The keys for which it brought something else than they hold, and was not believed. */
+  readonly passedOver = new Set<string>()
+  /** Resolves when all that it brought is stored, so that a view can show it in one step. */
+  readonly ended: Promise<void>
+  private resolveEnded!: () => void
+  private lastId: string | undefined
   private readonly core: Core
   private readonly signal: AbortSignal
-  private readonly changed = new Set<string>()
+  private readonly changed: Set<string>
   private readonly earlier: Set<object>
 
-  constructor(core: Core, signal: AbortSignal) {
+  /** `edited` has the keys that the answer may be too old for already. */
+  constructor(core: Core, signal: AbortSignal, edited: Iterable<string> = []) {
+    this.changed = new Set(edited)
     this.core = core
     this.signal = signal
+    this.ended = new Promise((resolve) => (this.resolveEnded = resolve))
     this.startedAt = core.engine.clock.now()
     this.knownAdded = core.book.addedNames()
     this.earlier = new Set(core.requests)
@@ -41,6 +48,13 @@ export class Request implements Arrival {
     this.core.engine.listeners.delete(this.hear)
     this.signal.removeEventListener('abort', this.end)
     this.earlier.clear()
+    this.resolveEnded()
+  }
+
+  /** Ends when its list, which the store keeps once the fetcher has returned, is there too. */
+  endWith(key: ListKey): void {
+    this.lastId = keyId(key)
+    if (this.signal.aborted) this.end()
   }
 
   isOutdated(id: string, updatedAt: number | undefined): boolean {
@@ -56,8 +70,9 @@ export class Request implements Arrival {
     return inBatches(entries, async ([key, value]) => {
       const id = keyId(key)
       const known = core.peek(id)
-      const isCurrent =
-        known && !known.pending && !known.stale && engine.settings.maxAge === undefined && equal(known.value, value)
+      const isSame = known !== undefined && equal(known.value, value)
+      if (!isSame && (this.changed.has(id) || core.outbox.has(id))) this.passedOver.add(id)
+      const isCurrent = isSame && !known.pending && !known.stale && engine.settings.maxAge === undefined
       if (!isCurrent && !this.isOutdated(id, undefined)) await engine.change(id, 'prime', { value, arrival: this })
     })
   }
@@ -65,47 +80,43 @@ export class Request implements Arrival {
   /** Stores the items of a list, and gives the list's own entry. */
   async storeList(key: ListKey, given: readonly unknown[], covers: readonly string[]): Promise<ListEntry> {
     const { core } = this
-    const items = new Map(
-      given.map((item) => [idIn(item, core.options.idField, 'Each item from the server'), item as Fields]),
-    )
-    const former = (await core.read<ListEntry>(key, LOCAL))?.value
+    const items = byId(given, core.options.idField)
+    const former = (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
+    for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
     await this.store(Array.from(items, ([id, item]) => [core.keyFor(id), { item: core.engine.detach(item) }] as const))
-    const entry = { ids: [...items.keys()], covers: key === ALL ? covers : [], twins: this.twinsIn(items, former) }
-    const { added } = core.book
-    if (key === ALL) {
-      const covered = new Set(covers)
-      const before = [...(former?.ids ?? []), ...[...added].flatMap(([id, { name }]) => (covered.has(name) ? id : []))]
-      await this.store(
-        before.filter((id) => !items.has(core.book.serverId(id))).map((id) => [core.keyFor(id), undefined] as const),
-      )
-      // One list later, so that a store that still shows the list before does not lose the item from sight.
-      await core.book.forgetAdded(former?.covers ?? []).catch(core.engine.report)
-    } else {
-      // With no whole list to wait for, an item has found its place once a page has had it for a while.
-      const placed = (former?.ids ?? []).flatMap((id) => (items.has(id) && added.get(core.keyFor(id))?.name) || [])
-      if (placed.length > 0 && !(await core.read(ALL, LOCAL)))
-        await core.book.forgetAdded(placed).catch(core.engine.report)
-    }
-    return entry
+    const twins = await twinsIn(core, items, former)
+    await (key[0] === 'all' ? this.dropMissing(items, former, covers) : this.forgetPlaced(items, former))
+    return { ids: [...items.keys()], covers, twins }
   }
 
-  /** A list can bring an item made here before the insert's reply does. It is known by its fields, and shown once. */
-  private twinsIn(items: Map<ItemId, Fields>, former: ListEntry | undefined): ListEntry['twins'] {
-    const { unanswered, outbox, book } = this.core
-    for (const provisional of unanswered.keys()) if (!outbox.has(provisional)) unanswered.delete(provisional)
-    if (unanswered.size === 0 || unanswered.size > MOST_INSERTS_COMPARED) return []
-    const known = new Set(former?.ids)
-    for (const [id] of former?.twins ?? []) known.delete(id)
-    const candidates = new Map([...items].filter(([id]) => !known.has(id) && book.firstId(id) === id))
-    return [...unanswered].flatMap(([provisional, sent]) => {
-      const twin = [...candidates].find(([, item]) => Object.keys(sent).every((name) => equal(sent[name], item[name])))
-      return twin && candidates.delete(twin[0]) ? [[twin[0], provisional] as const] : []
-    })
+  /** Removes the items that the whole list had, or should have had, and no longer has. */
+  private async dropMissing(
+    items: Map<ItemId, Fields>,
+    former: ListEntry | undefined,
+    covers: readonly string[],
+  ): Promise<void> {
+    const { core } = this
+    const covered = new Set(covers)
+    const added = [...core.book.added].flatMap(([key, { name }]) => (covered.has(name) ? key : []))
+    const missing = [...(former?.ids ?? []), ...added].filter((id) => !items.has(core.book.serverId(id)))
+    await this.store(missing.map((id) => [core.keyFor(id), undefined] as const))
+    // One list later, so that a store that still shows the list before does not lose the item from sight.
+    await core.book.forgetAdded(former?.covers ?? []).catch(core.engine.report)
+  }
+
+  /** With no whole list to wait for, an item made here has found its place once a page has had it twice. */
+  private async forgetPlaced(items: Map<ItemId, Fields>, former: ListEntry | undefined): Promise<void> {
+    const { core } = this
+    const kept = former?.ids.filter((id) => items.has(id)) ?? []
+    const placed = kept.flatMap((id) => core.book.added.get(core.keyFor(id))?.name ?? [])
+    if (placed.length === 0 || (await core.read(ALL, LOCAL))) return
+    await core.book.forgetAdded(placed).catch(core.engine.report)
   }
 
   private readonly hear = (id: string | undefined, change?: Change): void => {
     // A clear here aborts the signal. After another store's clear, or missed notices, the dates on the records decide.
     if (id === undefined) return
+    if (id === this.lastId) return this.end()
     if (!change?.request || (change.request !== this && !this.earlier.has(change.request))) this.changed.add(id)
   }
 }

@@ -68,32 +68,32 @@ export function observeComposite(core: Core, id: ItemId, reading: Reading): Obse
       const part: Followed = { ids, ...(ids.length === 0 && { items: [] }) }
       const hear = (response: ReadResponse<Fields[]>): void => {
         if (response.type === 'error') sink.next(response)
-        if (response.type === 'data') [part.items, part.pending] = [response.value, response.pending === true]
-        else if (response.type === 'error' && !part.items) part.items = []
+        if (response.type === 'data') {
+          part.items = response.value
+          part.pending = response.pending === true
+        } else if (response.type === 'error' && !part.items) part.items = []
         else return
         show(response.origin)
       }
       followed.set(name, part)
-      if (ids.length > 0)
-        part.unsubscribe = streamOf(target, reading, observeItems(target, ids, reading)).subscribe(hear).unsubscribe
+      if (ids.length > 0) {
+        const error = (cause: unknown): void => hear({ type: 'error', error: cause, origin: 'fetcher' })
+        const stream = streamOf(target, reading, observeItems(target, ids, reading))
+        part.unsubscribe = stream.subscribe({ next: hear, error }).unsubscribe
+      }
       former?.unsubscribe?.()
     }
 
-    const stop = observeItem(
-      core,
-      id,
-      reading,
-    )({
-      next: (response) => {
-        if (response.type === 'data' || response.type === 'absent') {
-          node = response.type === 'data' ? response : undefined
-          edges.forEach(follow)
-        }
-        if (response.type === 'data') show(response.origin)
-        else sink.next(response)
-      },
-      complete: sink.complete,
-    })
+    function next(response: ReadResponse<Fields>): void {
+      if (response.type === 'data' || response.type === 'absent') {
+        node = response.type === 'data' ? response : undefined
+        edges.forEach(follow)
+      }
+      if (response.type === 'data') show(response.origin)
+      else sink.next(response)
+    }
+
+    const stop = observeItem(core, id, reading)({ next, complete: sink.complete })
     return () => (stop(), followed.forEach(({ unsubscribe }) => unsubscribe?.()))
   }
 }

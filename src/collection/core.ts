@@ -1,7 +1,7 @@
 import type { DataResponse } from '../../machines/read-response.js'
 import type { Engine } from '../engine/engine.js'
 import { Turnstile } from '../engine/key-locks.js'
-import { readOnce } from '../engine/read-methods.js'
+import { readOnce, sendRead } from '../engine/read-methods.js'
 import { keyId } from '../key-id.js'
 import type { MutableStore } from '../mutable-store.js'
 import type { Outbox } from '../outbox/outbox.js'
@@ -33,10 +33,8 @@ export class Core {
   readonly outbox: Outbox
   readonly engine: Engine
   readonly book: IdBook
-  /** The inserts that have been sent and have had no reply, by provisional id. */
-  readonly unanswered = new Map<string, Fields>()
-  /** The items for which the server pushed a value while they had pending writes. */
-  readonly passedOver = new Set<string>()
+  /** The keys that are to be fetched once their writes are sent. */
+  private readonly doubted = new Set<string>()
   /** The requests for many items that have not ended. */
   readonly requests = new Set<object>()
   private isLoaded = false
@@ -52,14 +50,7 @@ export class Core {
     this.book = new IdBook(engine.records!, engine.report)
     engine.noticeListeners.add((kind, name) => void this.book.notice(kind, name).catch(() => this.reload()))
     engine.listeners.add((id, change) => {
-      if (id === undefined || change?.copy.pending !== false || !this.passedOver.delete(id)) return
-      engine.send(id, {
-        type: 'read',
-        policy: 'fresh',
-        refresh: false,
-        once: false,
-        parcel: { kind: 'background', policy: 'fresh' },
-      })
+      if (id !== undefined && change?.copy.pending === false && this.doubted.delete(id)) this.refetch(id)
     })
     this.load().catch(() => {})
   }
@@ -107,11 +98,20 @@ export class Core {
     return first === id || !this.outbox.has(keyId(id)) ? first : id
   }
 
+  /**
+   * Whether the client gave this id to an item that the server named otherwise. It resolves like a provisional one, until
+   * the server gives it to another item.
+   */
+  isBorrowed(id: ItemId): boolean {
+    return this.book.serverId(id) !== id && !this.outbox.has(keyId(id))
+  }
+
   /** An entry's item, with the server's id if it has one by now. */
   itemOf({ item }: ItemEntry): Fields | undefined {
+    if (!item) return undefined
     const { idField } = this.options
-    const id = item && this.book.serverId(item[idField] as ItemId)
-    return !item || id === item[idField] ? item : { ...item, [idField]: id }
+    const id = this.book.serverId(item[idField] as ItemId)
+    return id === item[idField] ? item : { ...item, [idField]: id }
   }
 
   /** A key's value from memory alone, if that is sure to be current. */
@@ -141,6 +141,16 @@ export class Core {
       if (error instanceof StoreError && error.code === 'NO_DATA') return undefined
       throw error
     })
+  }
+
+  /** Asks the server about a key for which it pushed a value that may or may not be newer than an edit made here. */
+  doubt(id: string): void {
+    if (this.outbox.has(id)) this.doubted.add(id)
+    else this.refetch(id)
+  }
+
+  private refetch(id: string): void {
+    if (!this.engine.isClosed) sendRead(this.engine, id, { kind: 'background', policy: 'fresh' })
   }
 
   private reload(): void {

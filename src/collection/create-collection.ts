@@ -35,17 +35,17 @@ function readMethods(core: Core): Record<string, unknown> {
     findOne: finder(checkId, findItem),
     findMany: finder(checkIds, findItems),
     findComposite: finder(checkId, findComposite),
-    findAll: finder(
-      () => {},
-      (_, __, reading) => findList(core, reading),
-    ).bind(undefined, undefined),
+    findAll: async (options?: FindOptions) => {
+      const reading = readingOf(options)
+      return core.reading(() => findList(core, reading))
+    },
     observeOne: observer(checkId, observeItem),
     observeMany: observer(checkIds, observeItems),
     observeComposite: observer(checkId, observeComposite),
-    observeAll: observer(
-      () => {},
-      (_, __, reading) => observeList(core, reading),
-    ).bind(undefined, undefined),
+    observeAll: (options?: FindOptions) => {
+      const reading = readingOf(options)
+      return streamOf(core, reading, observeList(core, reading))
+    },
     peekOne: (id: unknown) => {
       const entry = core.store.peek(core.keyFor(checkId(id))) as ItemEntry | undefined
       return entry && core.itemOf(entry)
@@ -64,21 +64,24 @@ function upkeepMethods(core: Core): Record<string, unknown> {
       value: core.itemOf(write.value as ItemEntry),
     }))
 
-  async function clearAll(options?: ClearOptions): Promise<void> {
-    checkOptions(options, { discardWrites: aBoolean })
-    const added = await core.inTurn(async () => {
-      const names = [...book.added].flatMap(([key, { name }]) =>
-        core.outbox.has(keyId(key)) && !options?.discardWrites ? [] : name,
-      )
-      await store.clearAll(options)
-      return names
-    })
-    await book.forgetAdded(added)
+  async function clear(options: ClearOptions | undefined): Promise<void> {
+    const isKept = (key: ItemId): boolean => !options?.discardWrites && core.outbox.has(keyId(key))
+    const added = [...book.added].flatMap(([key, { name }]) => (isKept(key) ? [] : name))
+    await store.clearAll(options)
+    await book.forgetAdded(options?.discardWrites ? book.addedNames() : added)
     if (!options?.discardWrites) return
     const records = engine.records!
-    core.unanswered.clear()
     await book.forgetIds()
     await writing(() => records.storage.clear(records.path('batches', ''), records.options({}, true)))
+  }
+
+  // Later calls wait for all of it, or it could erase the notes of an insert that came after it.
+  async function clearAll(options?: ClearOptions): Promise<void> {
+    checkOptions(options, { discardWrites: aBoolean })
+    return core.inTurn(
+      () => {},
+      () => clear(options),
+    )
   }
 
   // The writes that were called before it are accepted first.

@@ -29,7 +29,8 @@ export interface ListEntry {
 }
 
 /** An item's key is its id. The others are arrays. A `live` key holds nothing: its fetch is the subscription. */
-export type ListKey = readonly ['all'] | readonly ['page', PageRequest]
+export type ListKey = readonly ['all'] | PageKey
+export type PageKey = readonly ['page', PageRequest]
 export type LiveKey = readonly ['live', ids?: readonly ItemId[]]
 
 export const ALL: ListKey = ['all']
@@ -50,13 +51,19 @@ export function checkId(id: unknown, what = 'An id'): ItemId {
 }
 
 export function checkFields(item: unknown, what: string): Fields {
-  if (isObject(item) && !Array.isArray(item)) return item
+  // An array, a Map or a promise that was not awaited has no fields to keep.
+  if (isObject(item) && Object.prototype.toString.call(item) === '[object Object]') return item
   throw new StoreError('INVALID_VALUE', `${what} must be an object, but is ${show(item)}.`)
 }
 
 export function checkArray(list: unknown, what: string): unknown[] {
   if (Array.isArray(list)) return Array.from(list)
   throw new StoreError('INVALID_VALUE', `${what} must be an array, but is ${show(list)}.`)
+}
+
+/** The items that the server sent, by id, in its order. */
+export function byId(items: readonly unknown[], idField: string): Map<ItemId, Fields> {
+  return new Map(items.map((item) => [idIn(item, idField, 'Each item from the server'), item as Fields]))
 }
 
 /** The id of an item that must have one. */

@@ -1,5 +1,3 @@
-import { batchFetcher } from '../batch/batch-fetcher.js'
-import { GATHERING } from '../engine/fetch-call.js'
 import { FetcherResult, isFetcherResult } from '../fetcher-result.js'
 import type { FetcherContext } from '../fetcher.js'
 import { StoreError } from '../store-error.js'
@@ -15,8 +13,10 @@ import {
   type ItemEntry,
   type ListKey,
   type LiveKey,
+  type PageKey,
 } from './entries.js'
 import { followLive } from './follow-live.js'
+import { findAllOnServer, itemFinder } from './item-finder.js'
 import type { ItemId, Page } from './remote.js'
 
 /** Applies `convert` to the value in what a `remote` method gave, and leaves a result that has none as it is. */
@@ -30,52 +30,51 @@ async function withValue(result: unknown, convert: (value: unknown) => unknown):
 
 /** The fetcher of a collection's store: it fetches an item, a list or a page, or follows the server, by the key. */
 export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) => unknown {
-  const { remote, idField, maxBatchSize } = core.options
-  const keyOf = (item: unknown): ItemId => idIn(item, idField, 'Each item from the server')
-  const findMany = remote.findMany ? remote.findMany.bind(remote) : remote.findOne ? undefined : findInAll
-  const findBatched = findMany && batchFetcher<ItemId, unknown>(findMany, { maxBatchSize, keyOf })
-
-  async function findInAll(_: ItemId[], { signal }: { signal: AbortSignal }): Promise<unknown[]> {
-    if (!remote.findAll) throw lacks('findOne', 'findMany', 'findAll')
-    const all = await remote.findAll({ signal, etag: undefined })
-    if (isFetcherResult(all) && all.fetcherResult === 'error') throw all.error
-    return checkArray(isFetcherResult(all) && all.fetcherResult === 'data' ? all.value : all, 'What `findAll` gives')
-  }
+  const { remote, idField } = core.options
+  const find = itemFinder(core)
 
   async function fetchItem(key: ItemId, context: FetcherContext): Promise<unknown> {
+    // Another store may have sent the insert, and its notice may be late.
+    if (isProvisional(core.book.serverId(key))) await core.book.load()
     const id = core.book.serverId(key)
     if (isProvisional(id)) return FetcherResult.absent()
-    const found = findBatched
-      ? findBatched(id, { ...context, [GATHERING]: core.engine.isGathering } as FetcherContext)
-      : remote.findOne!(id, context)
-    return withValue(await found, (item): ItemEntry => {
+    return withValue(await find(id, context), (item): ItemEntry => {
       if (item === undefined || item === null) return {}
+      const given = idIn(item, idField, 'The item that `findOne` gives')
       // An id from a URL is a string, and the server may well answer it with a number. That would be two items.
-      if (keyOf(item) === id) return { item: item as Fields }
+      if (given === id) return { item: item as Fields }
       throw new StoreError(
         'INVALID_VALUE',
-        `\`findOne\` was asked for the ${typeof id} ${id}, and gave an item with the ${typeof keyOf(item)} ${keyOf(item)} as its id.`,
+        `\`findOne\` was asked for the ${typeof id} ${id}, and gave an item with the ${typeof given} ${given} as its id.`,
       )
     })
   }
 
+  async function fetchAll(request: Request, context: FetcherContext): Promise<unknown> {
+    return withValue(await findAllOnServer(core, context), (items) =>
+      request.storeList(ALL, checkArray(items, 'What `findAll` gives'), request.knownAdded),
+    )
+  }
+
+  async function fetchPage(request: Request, key: PageKey, context: FetcherContext): Promise<unknown> {
+    if (!remote.findPage) throw lacks('findPage')
+    return withValue(await remote.findPage(key[1], context), async (given) => {
+      const page = Array.isArray(given) ? { items: given } : checkFields(given, 'A page')
+      const { items, next, previous, total } = page as Partial<Page<unknown>>
+      return { ...(await request.storeList(key, checkArray(items, "A page's `items`"), [])), next, previous, total }
+    })
+  }
+
   async function fetchList(key: ListKey, context: FetcherContext): Promise<unknown> {
-    if (!(key[0] === 'all' ? remote.findAll : remote.findPage)) throw lacks(key[0] === 'all' ? 'findAll' : 'findPage')
     const request = new Request(core, context.signal)
     try {
-      if (key[0] === 'all') {
-        const store = (items: unknown): unknown =>
-          request.storeList(ALL, checkArray(items, 'What `findAll` gives'), request.knownAdded)
-        return await withValue(await remote.findAll!(context), store)
-      }
-      return await withValue(await remote.findPage!(key[1], context), async (given) => {
-        const { items, next, previous, total } = (Array.isArray(given)
-          ? { items: given }
-          : checkFields(given, 'A page')) as unknown as Page<unknown>
-        return { ...(await request.storeList(key, checkArray(items, "A page's `items`"), [])), next, previous, total }
-      })
-    } finally {
+      const result = await (key[0] === 'all' ? fetchAll(request, context) : fetchPage(request, key, context))
+      if (isFetcherResult(result) && result.fetcherResult !== 'data') request.end()
+      else request.endWith(key)
+      return result
+    } catch (error) {
       request.end()
+      throw error
     }
   }
 

@@ -47,6 +47,8 @@ export async function findList(core: Core, reading: Reading): Promise<Fields[]> 
   )
   core.engine.checkOpen()
   if (errors.length > 0 && !read.some(Boolean)) throw errors[0]
+  // One item that is out of reach must not hide the rest, nor go missing unseen.
+  if (errors.length > 0) core.engine.report(errors[0])
   const found = new Map(keys.map((key, index) => [key, read[index]]))
   const get = (key: ItemId): Found => found.get(key)
   return itemsOf(core, [...listed, ...inOrderMade(core, unlisted, get)].map(get)).items

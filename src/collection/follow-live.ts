@@ -1,14 +1,24 @@
 import { startTimer } from '../clock.js'
 import { backoff } from '../engine/backoff.js'
+import type { Change } from '../engine/copy.js'
 import { FetchCall, type FetchStep } from '../engine/fetch-call.js'
 import { type FetchedNothing, FetcherResult, isFetcherResult } from '../fetcher-result.js'
-import { keyId } from '../key-id.js'
 import type { Subscription } from '../stream.js'
-import { equal } from '../values/equal.js'
 import { Request } from './absorb.js'
 import type { Core } from './core.js'
-import { ALL, checkArray, type Fields, idIn, isProvisional, type ItemEntry, type LiveKey } from './entries.js'
+import { ALL, byId, checkArray, isProvisional, type LiveKey } from './entries.js'
 import type { ItemId } from './remote.js'
+
+/** The subscriptions that cover these items, in the narrowest live form that `remote` has. */
+function liveKeysFor({ options, book }: Core, ids: readonly ItemId[] | undefined): LiveKey[] {
+  const { remote, maxBatchSize } = options
+  if (!ids || !(remote.observeOne || remote.observeMany)) return remote.observeAll ? [['live']] : []
+  const named = [...new Set(ids.map((id) => book.serverId(id)))].filter((id) => !isProvisional(id))
+  const size = remote.observeMany ? maxBatchSize : 1
+  const keys: LiveKey[] = []
+  for (let from = 0; from < named.length; from += size) keys.push(['live', named.slice(from, from + size)])
+  return keys
+}
 
 /** Follows the server's live form for some items, or with no ids for the whole list. Observers of the same share it. */
 export function subscribeLive(
@@ -16,19 +26,7 @@ export function subscribeLive(
   ids: readonly ItemId[] | undefined,
   onError: (error: unknown) => void,
 ): Subscription {
-  const { remote, maxBatchSize } = core.options
-  const named = ids?.map((id) => core.book.serverId(id)).filter((id) => !isProvisional(id))
-  const size = remote.observeMany ? maxBatchSize : remote.observeOne ? 1 : 0
-  const keys: LiveKey[] =
-    named && size > 0
-      ? Array.from({ length: Math.ceil(named.length / size) }, (_, index) => [
-          'live',
-          named.slice(index * size, (index + 1) * size),
-        ])
-      : remote.observeAll
-        ? [['live']]
-        : []
-  const subscriptions = keys.map((key) =>
+  const subscriptions = liveKeysFor(core, ids).map((key) =>
     core.store
       .stream(key, { policy: 'fresh' })
       .subscribe((response) => response.type === 'error' && onError(response.error)),
@@ -52,18 +50,21 @@ export async function* followLive(core: Core, [, ids]: LiveKey, signal: AbortSig
   signal.addEventListener('abort', () => take({ kind: 'end' }))
 
   for (let failures = 0; !signal.aborted; failures++) {
-    // The first value may have been made at any time since now. Later ones are believed as they come.
-    let request: Request | undefined = new Request(core, signal)
+    // The first value may have been made at any time since now, so it undoes no edit. Later ones are believed.
+    const edited = new Set<string>()
+    const hear = (id: string | undefined, change?: Change): void =>
+      void (id !== undefined && change?.origin !== 'fetcher' && change?.origin !== 'source-of-truth' && edited.add(id))
+    core.engine.listeners.add(hear)
     const call = new FetchCall((step) => take(step), report)
     let coming = nextStep()
     call.start({ fetch }, undefined, undefined)
     try {
       for (let step = await coming; step.kind !== 'end'; step = await coming) {
         if (step.kind === 'error') throw step.error
-        request ??= new Request(core, signal)
+        const request = new Request(core, signal, core.engine.listeners.delete(hear) ? edited : [])
         const problem = await storePushed(core, request, ids, isOne, step.value).catch(FetcherResult.error)
         request.end()
-        request = undefined
+        for (const id of request.passedOver) core.doubt(id)
         failures = 0
         if (problem) yield problem
         if (!step.live || signal.aborted) return
@@ -74,7 +75,7 @@ export async function* followLive(core: Core, [, ids]: LiveKey, signal: AbortSig
     } catch (error) {
       yield FetcherResult.error(error)
     } finally {
-      request?.end()
+      core.engine.listeners.delete(hear)
       call.abort()
     }
     if (signal.aborted) return
@@ -101,15 +102,11 @@ async function storePushed(
   const list = isOne
     ? [value].filter((item) => item !== undefined && item !== null)
     : checkArray(value, 'What a live list gives')
-  const items = new Map(
-    list.map((item) => [idIn(item, core.options.idField, 'Each item from the server'), item as Fields]),
-  )
-  for (const [id, item] of items) {
-    const key = keyId(core.keyFor(id))
-    if (core.outbox.has(key) && !equal(core.peek<ItemEntry>(key)?.value.item, item)) core.passedOver.add(key)
-  }
+  const items = byId(list, core.options.idField)
   if (ids)
-    await request.store(ids.map((id) => [core.keyFor(id), items.has(id) ? { item: items.get(id) } : {}] as const))
+    await request.store(
+      ids.map((id) => [core.keyFor(id), items.has(id) ? { item: core.engine.detach(items.get(id)) } : {}] as const),
+    )
   else {
     // A pushed list may have been made before an insert that is already confirmed, so it replaces only those it has.
     const covers = [...core.book.added].flatMap(([key, { name }]) => (items.has(core.book.serverId(key)) ? name : []))

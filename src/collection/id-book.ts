@@ -15,6 +15,9 @@ interface NameWait {
   readonly followers: Map<string, () => void>
 }
 
+/** Takes in a note that has come or gone. Its name is a key and one detail. */
+type Learn = (key: ItemId, detail: ItemId, name: string, isThere: boolean) => void
+
 /** What a collection knows of its items beyond their values: the ids that the server gave, and which were made here. */
 export class IdBook {
   /** By the item's key. */
@@ -26,13 +29,10 @@ export class IdBook {
   private readonly notes: Readonly<Record<'ids' | 'added', Notes>>
 
   constructor(records: Records, report: (error: unknown) => void) {
-    const notesOf = <T>(
-      kind: 'ids' | 'added',
-      learn: (key: ItemId, detail: T, name: string, isThere: boolean) => void,
-    ): Notes =>
+    const notesOf = (kind: 'ids' | 'added', learn: Learn): Notes =>
       new Notes(records, kind, (name, isThere) => {
         try {
-          const [key, detail] = keyOf(name) as [ItemId, T]
+          const [key, detail] = keyOf(name) as [ItemId, ItemId]
           learn(key, detail, name, isThere)
           for (const listener of this.listeners) listener(key)
         } catch (error) {
@@ -40,12 +40,9 @@ export class IdBook {
         }
       })
     this.notes = {
-      ids: notesOf<ItemId>('ids', (key, id, _, isThere) => {
-        if (isThere) this.learnName(key, id)
-        else if (this.serverIds.get(key) === id && this.serverIds.delete(key)) this.keys.delete(id)
-      }),
-      added: notesOf<number>('added', (key, order, name, isThere) => {
-        if (isThere) this.added.set(key, { name, order })
+      ids: notesOf('ids', (key, id, _, isThere) => (isThere ? this.learnName(key, id) : this.unlearnName(key, id))),
+      added: notesOf('added', (key, order, name, isThere) => {
+        if (isThere) this.added.set(key, { name, order: Number(order) })
         else if (this.added.get(key)?.name === name) this.added.delete(key)
       }),
     }
@@ -79,6 +76,9 @@ export class IdBook {
 
   /** Saves what the server's answer to an insert says. It is done before the write leaves the outbox. */
   async noteInsert(key: ItemId, id: ItemId, order: number): Promise<void> {
+    // A server may give a deleted item's id out again, and the old item's key must not lead to the new one.
+    const former = this.firstId(id)
+    if (former !== id && former !== key) await this.forgetKey(former)
     await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(keyId([key, order]))])
   }
 
@@ -90,8 +90,19 @@ export class IdBook {
     return this.notes.added.delete(names)
   }
 
+  /** Forgets the server's id for a key, and that its item was made here. */
+  async forgetKey(key: ItemId): Promise<void> {
+    await this.forgetAdded([this.added.get(key)?.name ?? ''])
+    await this.notes.ids.delete([keyId([key, this.serverId(key)])])
+  }
+
   forgetIds(): Promise<void> {
     return this.notes.ids.delete(this.notes.ids.names)
+  }
+
+  private unlearnName(key: ItemId, id: ItemId): void {
+    if (this.serverIds.get(key) === id) this.serverIds.delete(key)
+    if (this.keys.get(id) === key) this.keys.delete(id)
   }
 
   private learnName(key: ItemId, id: ItemId): void {

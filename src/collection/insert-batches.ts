@@ -1,4 +1,4 @@
-import { isUnreadable, uniqueId } from '../engine/records.js'
+import { isNewer, isUnreadable, uniqueId } from '../engine/records.js'
 import { reading, writing } from '../engine/storage-error.js'
 import { keyId } from '../key-id.js'
 import { StoreError } from '../store-error.js'
@@ -12,6 +12,8 @@ import type { BatchWriteContext, ItemId } from './remote.js'
 export interface Outgoing {
   readonly key: ItemId
   readonly payload: unknown
+  /** Puts the items of a batch in the order that they were made. */
+  readonly order: number
   readonly context: UpdaterContext<unknown>
 }
 
@@ -43,15 +45,19 @@ export class InsertBatches {
   private readonly byWriteId = new Map<string, InsertBatch>()
   private readonly byKey = new Map<string, InsertBatch>()
   private readonly answers = new Map<InsertBatch, Promise<unknown[]>>()
+  private readonly own = new WeakSet<InsertBatch>()
+  private readonly dropping = new Set<InsertBatch>()
 
   constructor(core: Core, many: Many) {
     this.core = core
     this.many = many
+    const report = (error: unknown): void => void (core.engine.isClosed || core.engine.report(error))
     core.engine.listeners.add((id) => {
       for (const batch of id === undefined ? this.batches.values() : [this.byKey.get(id)]) {
-        if (batch && !batch.members.some(({ key }) => core.outbox.has(key))) this.drop(batch).catch(core.engine.report)
+        if (batch) this.dropIfDone(batch).catch(report)
       }
     })
+    this.sweep().catch(report)
   }
 
   async send(writes: Outgoing[], signal: AbortSignal): Promise<unknown[]> {
@@ -59,6 +65,7 @@ export class InsertBatches {
     const batch = { writeId: uniqueId(), members }
     const records = this.core.engine.records!
     await writing(() => records.write(records.path('batches', batch.writeId), batch, {}, true))
+    this.own.add(batch)
     this.remember(batch)
     return this.post(batch, signal)
   }
@@ -69,16 +76,45 @@ export class InsertBatches {
   }
 
   async find(writeId: string): Promise<InsertBatch | undefined> {
+    if (!this.byWriteId.has(writeId)) await this.load()
+    return this.byWriteId.get(writeId)
+  }
+
+  private async load(): Promise<void> {
     const records = this.core.engine.records!
-    for (const name of this.byWriteId.has(writeId) ? [] : await reading(() => records.names('batches'))) {
+    // A newer release's batch holds only writes that this one does not send.
+    const skip = (error: unknown): undefined | Promise<never> =>
+      isUnreadable(error) || isNewer(error) ? undefined : Promise.reject(error)
+    for (const name of await reading(() => records.names('batches'))) {
       if (this.batches.has(name)) continue
-      const read = records.read<InsertBatch>(records.path('batches', name), ({ members }) => Array.isArray(members))
+      const path = records.path('batches', name)
       const batch = await reading(() =>
-        read.catch((error: unknown) => (isUnreadable(error) ? undefined : Promise.reject(error))),
+        records.read<InsertBatch>(path, ({ members }) => Array.isArray(members)).catch(skip),
       )
       if (batch && !this.batches.has(name)) this.remember(batch)
     }
-    return this.byWriteId.get(writeId)
+  }
+
+  /** Deletes the batches that a process left when it ended just after their last acknowledgement. */
+  private async sweep(): Promise<void> {
+    // The store reports a storage that is down, and a later start sweeps.
+    const isLoaded = await Promise.all([this.core.load(), this.load()]).then(Boolean, () => false)
+    if (isLoaded) for (const batch of this.batches.values()) await this.dropIfDone(batch)
+  }
+
+  private async dropIfDone(batch: InsertBatch): Promise<void> {
+    const { outbox, engine } = this.core
+    if (this.dropping.has(batch) || batch.members.some(({ key }) => outbox.has(key))) return
+    this.dropping.add(batch)
+    try {
+      // This store may not have heard yet of the writes in another's batch, so the storage decides.
+      for (const { key } of this.own.has(batch) ? [] : batch.members) {
+        if (engine.isClosed || (await outbox.isListed(key))) return
+      }
+      await this.drop(batch)
+    } finally {
+      this.dropping.delete(batch)
+    }
   }
 
   /** The members of a batch share one request, and then its answer. */

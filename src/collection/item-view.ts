@@ -2,6 +2,7 @@ import type { DataResponse, Origin } from '../../machines/read-response.js'
 import type { Change } from '../engine/copy.js'
 import { keyId, keyOf } from '../key-id.js'
 import { equal } from '../values/equal.js'
+import { Request } from './absorb.js'
 import { type Core, LOCAL } from './core.js'
 import { type Fields, isItemId, isProvisional, type ItemEntry, type ListEntry } from './entries.js'
 import type { ItemId } from './remote.js'
@@ -42,8 +43,14 @@ export interface Items {
 }
 
 export function itemsOf(core: Core, found: readonly Found[]): Items {
-  const items = found.map((response) => response && core.itemOf(response.value)).filter((item) => item !== undefined)
-  return { items, pending: found.some((response) => response?.pending) }
+  // Two keys become one item if an insert's reply came while they were being read.
+  const items = new Map<unknown, Fields>()
+  for (const response of found) {
+    const item = response && core.itemOf(response.value)
+    const id = item?.[core.options.idField]
+    if (item && !items.has(id)) items.set(id, item)
+  }
+  return { items: [...items.values()], pending: found.some((response) => response?.pending) }
 }
 
 /** Reads items from wherever they are here. With `mayFetch`, a listed one that is nowhere here is fetched. */
@@ -59,7 +66,10 @@ export async function loadItems(
   for (let from = 0; from < missing.length; from += core.options.maxBatchSize) {
     const read = async (index: number): Promise<void> => {
       const key = keys[index]!
-      found[index] = await core.read<ItemEntry>(key, LOCAL)
+      // A read that may use the server would also start to send the item's pending writes, so it comes second.
+      found[index] = await core
+        .read<ItemEntry>(key, LOCAL)
+        .catch((error: unknown) => (mayFetch(key) ? undefined : Promise.reject(error)))
       if (!found[index] && mayFetch(key)) found[index] = await core.read<ItemEntry>(key, { ...LOCAL, remote: true })
     }
     await Promise.all(missing.slice(from, from + core.options.maxBatchSize).map((index) => read(index).catch(onError)))
@@ -76,6 +86,8 @@ export interface ViewPlan {
   readonly mayFetch: boolean
   show(items: Items, origin: Origin | undefined): void
   onError(error: unknown): void
+  /** Hears why a write to one of its items was rolled back. */
+  onRejected?(error: unknown): void
 }
 
 /** Past this many items a view is redrawn at intervals, so that a burst of changes does not copy it once for each. */
@@ -90,6 +102,8 @@ export class ItemView {
   private readonly plan: ViewPlan
   private found = new Map<ItemId, Found>()
   private readonly changed = new Set<ItemId>()
+  /** The items that a list on its way in has changed. They are shown with it, not one by one before it. */
+  private readonly arriving = new Map<Request, Set<ItemId>>()
   private origin: Origin | undefined
   private shown: Items | undefined
   private line: Promise<void> = Promise.resolve()
@@ -100,7 +114,7 @@ export class ItemView {
     this.core = core
     this.plan = plan
     core.engine.listeners.add(this.hear)
-    core.book.listeners.add(this.redrawSoon)
+    core.book.listeners.add(this.hearOfNote)
   }
 
   /** Runs `step` after all that was asked for before it, so that responses keep their order. */
@@ -118,6 +132,7 @@ export class ItemView {
   async redraw(isNews: boolean): Promise<void> {
     const { core, plan } = this
     await core.engine.underWay.stored()
+    if (isNews) for (const request of this.arriving.keys()) this.release(request)
     const { origin } = this
     const before = this.found
     const changed = new Set(this.changed)
@@ -160,16 +175,43 @@ export class ItemView {
   close(): void {
     this.isOpen = false
     this.core.engine.listeners.delete(this.hear)
-    this.core.book.listeners.delete(this.redrawSoon)
+    this.core.book.listeners.delete(this.hearOfNote)
   }
 
   private readonly hear = (id: string | undefined, change?: Change): void => {
     const key = id === undefined ? undefined : keyOf(id)
-    if (key === undefined) for (const other of this.found.keys()) this.changed.add(other)
-    else if (isItemId(key)) this.changed.add(key)
-    else return
+    if (key !== undefined && !isItemId(key)) return
+    if (key !== undefined && change?.request instanceof Request) return this.hold(change.request, key)
+    for (const changed of key === undefined ? this.found.keys() : [key]) this.changed.add(changed)
+    for (const { error, origin } of change?.errors ?? []) {
+      if (origin === 'updater' && this.found.has(key!)) void this.inTurn(() => this.plan.onRejected?.(error))
+    }
     this.origin = change?.origin
     this.redrawSoon()
+  }
+
+  /** The notes of an insert are shown with its acknowledgement, which follows them. */
+  private readonly hearOfNote = (key: ItemId): void => {
+    if (!this.core.outbox.has(keyId(key))) this.redrawSoon()
+  }
+
+  private hold(request: Request, key: ItemId): void {
+    if (!this.arriving.has(request)) {
+      this.arriving.set(request, new Set())
+      void request.ended.then(() => {
+        this.release(request)
+        this.arriving.delete(request)
+        this.redrawSoon()
+      })
+    }
+    this.arriving.get(request)!.add(key)
+  }
+
+  private release(request: Request): void {
+    const keys = this.arriving.get(request)!
+    if (keys.size > 0) this.origin = 'fetcher'
+    for (const key of keys) this.changed.add(key)
+    keys.clear()
   }
 
   private readonly redrawSoon = (): void => {

@@ -41,7 +41,7 @@ export class Notes {
   delete(names: Iterable<string>): Promise<void> {
     return inBatches(names, async (name) => {
       if (!this.names.has(name)) return
-      await writing(() => this.records.delete(this.records.path(this.kind, name), {}, false))
+      await writing(() => this.records.delete(this.records.path(this.kind, name), {}, this.kind === 'ids'))
       this.note(name, false)
     })
   }

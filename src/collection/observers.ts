@@ -1,12 +1,13 @@
 import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
 import { keyId } from '../key-id.js'
 import { createStream, type Sink, type Stream, type Subscription } from '../stream.js'
-import type { Core } from './core.js'
+import { type Core, LOCAL } from './core.js'
 import { policyOf, type Reading } from './data-sources.js'
 import { ALL, type Fields, isProvisional, type ItemEntry, type ListEntry } from './entries.js'
 import { isOldTombstone } from './finds.js'
 import { subscribeLive } from './follow-live.js'
 import { ItemView, unlistedKeys } from './item-view.js'
+import { JoinedResponses } from './joined-responses.js'
 import type { ItemId } from './remote.js'
 
 export type Responses<V> = Sink<ReadResponse<V>>
@@ -54,7 +55,7 @@ function followServer(
   reading: Reading,
   sink: Responses<never>,
 ): () => void {
-  if (!reading.remote) return () => {}
+  if (!reading.remote || ids?.length === 0) return () => {}
   const onError = (error: unknown): void => sink.next({ type: 'error', error, origin: 'fetcher' })
   const subscriptions = [subscribeLive(core, ids, onError)]
   const unnamed = new Set(ids?.filter((id) => isProvisional(core.book.serverId(id))))
@@ -67,20 +68,33 @@ function followServer(
 }
 
 function followItem(core: Core, id: ItemId, reading: Reading, sink: Responses<Fields>): Subscription {
-  const key = core.keyFor(id)
+  const { complete } = sink
+  let key = core.keyFor(id)
   let mayAskAgain = reading.remote && !reading.refresh
   const next = (response: ReadResponse<ItemEntry>): void => {
     if (response.type !== 'data') return sink.next(response)
+    const { origin, pending } = response
     const item = core.itemOf(response.value)
     if (mayAskAgain && isOldTombstone(response)) core.store.fresh(key).catch(() => {})
     mayAskAgain = false
-    sink.next(
-      item
-        ? { ...response, value: item }
-        : { type: 'absent', origin: response.origin, ...(response.pending && { pending: true }) },
-    )
+    sink.next(item ? { ...response, value: item } : { type: 'absent', origin, ...(pending && { pending }) })
+    if (!pending) followMove()
   }
-  return followKey(core, key, reading, { next, complete: sink.complete })
+  let subscription = followKey(core, key, reading, { next, complete })
+
+  /** The key of a server's id changes when it turns out to be an insert's, and when the ids are erased. */
+  function followMove(): void {
+    if (core.keyFor(id) === key || core.engine.isClosed || !core.book.listeners.has(followMove)) return
+    key = core.keyFor(id)
+    subscription.unsubscribe()
+    // After a clear nothing is fetched until the app asks.
+    const remote = reading.remote && key !== id
+    const hear = (response: ReadResponse<ItemEntry>): void => void (response.type === 'no-new-data' || next(response))
+    subscription = followKey(core, key, { ...LOCAL, remote }, { next: remote ? next : hear, complete })
+  }
+
+  core.book.listeners.add(followMove)
+  return { unsubscribe: () => (core.book.listeners.delete(followMove), subscription.unsubscribe()) }
 }
 
 export function observeItem(core: Core, id: ItemId, reading: Reading): Observe<Fields> {
@@ -94,57 +108,16 @@ export function observeItem(core: Core, id: ItemId, reading: Reading): Observe<F
 /** The items are shown once each has an answer or an error, and again whenever any of them changes. */
 export function observeItems(core: Core, ids: readonly ItemId[], reading: Reading): Observe<Fields[]> {
   return (sink) => {
-    const latest = new Map<number, ReadResponse<Fields> | undefined>()
-    const loading = new Set<number>()
-    let notices: ReadResponse<never>[] = []
-    let [origin, isDue, hasNews]: [DataResponse<never>['origin'], boolean, boolean] = ['cache', false, ids.length === 0]
-    let shown: DataResponse<Fields[]> | undefined
-
-    function flush(): void {
-      isDue = false
-      if (latest.size < ids.length) return
-      const all = ids.map((_, index) => latest.get(index))
-      const value = all.flatMap((response) => (response?.type === 'data' ? [response.value] : []))
-      const flags = {
-        ...(all.some((response) => response && 'pending' in response) && { pending: true as const }),
-        ...(all.some((response) => response && 'stale' in response) && { stale: true as const }),
-      }
-      const isSame =
-        shown?.value.length === value.length &&
-        shown.pending === flags.pending &&
-        shown.stale === flags.stale &&
-        value.every((item, index) => item === shown!.value[index])
-      const isAnswer = hasNews || (!shown && !reading.remote)
-      if (isAnswer && (!isSame || origin === 'fetcher')) sink.next((shown = { type: 'data', value, origin, ...flags }))
-      for (const notice of new Map(notices.map((one) => [one.type, one])).values()) sink.next(notice)
-      notices = []
-      hasNews = false
-    }
-
-    function hear(index: number, response: ReadResponse<Fields>): void {
-      if (response.type === 'loading') {
-        if (loading.add(index).size > 1) return
-        if (hasNews) flush()
-        return sink.next(response)
-      }
-      loading.delete(index)
-      if (response.type === 'data' || response.type === 'absent') {
-        latest.set(index, response)
-        ;[origin, hasNews] = [response.origin, true]
-      } else {
-        if (response.origin !== 'cache') notices.push(response)
-        if (response.origin !== 'source-of-truth' && !latest.has(index)) latest.set(index, undefined)
-      }
-      if (!isDue) queueMicrotask(flush)
-      isDue = true
-    }
-
+    const joined = new JoinedResponses(ids.length, sink, !reading.remote)
+    const { complete } = sink
     const subscriptions = ids.map((id, index) =>
-      followItem(core, id, reading, { next: (response) => hear(index, response), complete: sink.complete }),
+      followItem(core, id, reading, { next: (response) => joined.hear(index, response), complete }),
     )
-    // With no ids there is no key whose stream would end this one.
-    if (ids.length === 0) subscriptions.push(core.store.updates.subscribe({ complete: sink.complete }))
-    if (ids.length === 0) flush()
+    if (ids.length === 0) {
+      // There is no key whose stream would end this one.
+      subscriptions.push(core.store.updates.subscribe({ complete }))
+      sink.next({ type: 'data', value: [], origin: 'cache' })
+    }
     const stop = followServer(core, ids, reading, sink)
     return () => (subscriptions.forEach(({ unsubscribe }) => unsubscribe()), stop())
   }
@@ -156,8 +129,10 @@ export function observeList(core: Core, reading: Reading): Observe<Fields[]> {
     /** Whether it is known that there is no list here, so that the items made here are all that can be shown. */
     let hasNoList = false
     let hasShown = false
+    /** A clear takes the items before the list's turn comes, and that is not to be shown as an empty list. */
+    let clearsToHear = 0
     const view = new ItemView(core, {
-      lists: () => (list ? [list.value] : hasNoList ? [] : undefined),
+      lists: () => (clearsToHear > 0 ? undefined : list ? [list.value] : hasNoList ? [] : undefined),
       arrange: (listed, unlisted) => [...listed, ...unlisted],
       mayFetch: reading.remote,
       show: ({ items, pending }, origin) => {
@@ -167,6 +142,7 @@ export function observeList(core: Core, reading: Reading): Observe<Fields[]> {
         sink.next({ type: 'data', value: items, origin: origin ?? list?.origin ?? 'source-of-truth', ...flags })
       },
       onError: (error) => sink.next({ type: 'error', error, origin: 'fetcher' }),
+      onRejected: (error) => sink.next({ type: 'error', error, origin: 'updater' }),
     })
 
     async function hear(response: ReadResponse<ListEntry>): Promise<void> {
@@ -174,7 +150,11 @@ export function observeList(core: Core, reading: Reading): Observe<Fields[]> {
         list = response
         return view.redraw(true)
       }
-      if (response.type === 'absent') [list, hasShown] = [undefined, false]
+      if (response.type === 'absent') {
+        list = undefined
+        hasShown = false
+        clearsToHear--
+      }
       const isFirstMiss = !list && (!hasNoList || response.type === 'absent') && (reading.memory || reading.disk)
       if (isFirstMiss) hasNoList = true
       if (response.type !== 'no-new-data' || response.origin !== 'cache') sink.next(response)
@@ -182,7 +162,10 @@ export function observeList(core: Core, reading: Reading): Observe<Fields[]> {
       if (hasOwnItems || (isFirstMiss && response.type === 'no-new-data' && !reading.remote)) await view.redraw(true)
     }
 
-    const next = (response: ReadResponse<ListEntry>): void => void view.inTurn(() => hear(response))
+    const next = (response: ReadResponse<ListEntry>): void => {
+      if (response.type === 'absent') clearsToHear++
+      void view.inTurn(() => hear(response))
+    }
     const { unsubscribe } = followKey(core, ALL, reading, { next, complete: sink.complete })
     const stop = followServer(core, undefined, reading, { next, complete: sink.complete })
     return () => (view.close(), unsubscribe(), stop())

@@ -1,12 +1,14 @@
 import { isObject } from '../check-options.js'
-import { FetcherResult, isFetcherResult } from '../fetcher-result.js'
-import { keyId } from '../key-id.js'
+import { isFetcherResult } from '../fetcher-result.js'
 import { mergeFields } from '../merge-fields.js'
 import type { UpdaterContext } from '../updater.js'
+import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
 import { WriteConflict } from '../write-outcomes.js'
-import type { Core } from './core.js'
+import { type Core, LOCAL } from './core.js'
 import { type Fields, idIn, isItemId, isProvisional, type ItemEntry } from './entries.js'
+import type { Outgoing } from './insert-batches.js'
+import { canFind, itemFinder, valueIn } from './item-finder.js'
 import { withServerIds } from './references.js'
 import type { ItemId } from './remote.js'
 import { type Operation, senderOf } from './write-batches.js'
@@ -17,76 +19,112 @@ export interface Posted {
   readonly etag?: string | undefined
 }
 
+interface Answer {
+  readonly value: unknown
+  readonly etag: string | undefined
+}
+
 type PostItem = (key: ItemId, entry: ItemEntry, context: UpdaterContext<ItemEntry>) => Promise<Posted>
 
 /** The updater of a collection's store: it tells from the entry and its base which of `remote`'s writes is meant. */
 export function itemPoster(core: Core): PostItem {
   const { remote, idField } = core.options
   const { book } = core
-  const send = Object.fromEntries(
-    (['insert', 'update', 'upsert', 'delete'] as const).map((operation) => [operation, senderOf(core, operation)]),
-  )
+  const find = itemFinder(core)
+  const send = {
+    insert: senderOf(core, 'insert'),
+    update: senderOf(core, 'update'),
+    upsert: senderOf(core, 'upsert'),
+    delete: senderOf(core, 'delete'),
+  }
 
-  async function operationOf(
-    id: ItemId,
-    { item, op }: ItemEntry,
-    context: UpdaterContext<unknown>,
-  ): Promise<Operation> {
-    if (!item) return 'delete'
+  async function operationOf(id: ItemId, op: ItemEntry['op'], context: UpdaterContext<Fields>): Promise<Operation> {
     if (isProvisional(id)) return 'insert'
-    if (op === 'upsert' && (remote.upsertOne || remote.upsertMany)) return 'upsert'
-    if (!op || context.base) return 'update'
-    if (op === 'insert') return 'insert'
-    const { signal } = context
-    const found = remote.findOne
-      ? await remote.findOne(id, { signal, etag: undefined })
-      : (await remote.findMany!([id], { signal })).find(Boolean)
-    if (isFetcherResult(found) && found.fetcherResult === 'error') throw found.error
-    return found && !(isFetcherResult(found) && found.fetcherResult === 'absent') ? 'update' : 'insert'
+    if (op !== 'upsert') return op && !context.base ? 'insert' : 'update'
+    if (remote.upsertOne || remote.upsertMany) return 'upsert'
+    // If the update fails, the reason may be that the server no longer has the item.
+    if (context.base && context.attempt === 1) return 'update'
+    return valueIn(await find(id, { signal: context.signal, etag: undefined })) ? 'update' : 'insert'
+  }
+
+  /** Gives the server's answer. A conflict with the very item that was sent is a success. */
+  async function deliver(operation: Operation, write: Outgoing, item: Fields | undefined): Promise<Answer> {
+    try {
+      const answer = await send[operation](write)
+      const etag = isFetcherResult(answer) && answer.fetcherResult === 'data' ? answer.etag : undefined
+      return { value: valueIn(answer), etag }
+    } catch (error) {
+      if (!(error instanceof WriteConflict)) throw error
+      const theirs = (error.remote ?? undefined) as Fields | undefined
+      if (equal(theirs, item)) return { value: theirs, etag: error.etag }
+      throw new WriteConflict<ItemEntry>({ item: theirs }, { etag: error.etag, cause: error })
+    }
+  }
+
+  async function noteInsert(key: ItemId, id: ItemId, order: number): Promise<void> {
+    if (id !== key && core.isBorrowed(id)) {
+      // The item that went by this id moves to its own.
+      const [own, added, found] = [book.serverId(id), book.added.get(id), await core.read<ItemEntry>(id, LOCAL)]
+      if (found) await core.store.prime(own, found.value)
+      await book.forgetKey(id)
+      if (added) await book.noteInsert(own, own, added.order)
+    }
+    await book.noteInsert(key, id, order)
+  }
+
+  async function postItem(key: ItemId, id: ItemId, entry: ItemEntry, context: UpdaterContext<Fields>): Promise<Posted> {
+    const { op, order = 0 } = entry
+    const operation = await operationOf(id, op, context)
+    const { [idField]: _, ...properties } = await withServerIds(core, key, entry.item!)
+    const item = { ...entry.item, ...properties, [idField]: id }
+    const payload = clone(isProvisional(id) ? properties : item)
+    const { value, etag } = await deliver(operation, { key, payload, order, context }, item)
+    // A reply that comes after a discard or a close must leave no trace.
+    context.signal.throwIfAborted()
+
+    const isItem = isObject(value) && (operation === 'insert' ? isItemId(value[idField]) : value[idField] === id)
+    const stored = isItem || isProvisional(id) ? (value as Fields) : item
+    const serverId = idIn(stored, idField, 'The item that an insert gives back')
+    if (operation === 'insert' || (op && !context.base)) await noteInsert(key, serverId, order)
+    const posted = { entry: { item: stored }, etag }
+    return isProvisional(id) ? latestOf(serverId, posted, context.signal) : copyHome(key, serverId, posted)
+  }
+
+  /** If the item was met under the server's id before this reply to its insert, the reply may be a repeat of an old one. */
+  async function latestOf(id: ItemId, posted: Posted, signal: AbortSignal): Promise<Posted> {
+    const met = await core.read<ItemEntry>(id, LOCAL)
+    if (!met || equal(met.value.item, posted.entry.item)) return posted
+    if (!canFind(core)) return met.value.item && !met.pending ? { entry: met.value } : posted
+    const item = valueIn(await find(id, { signal, etag: undefined })) as Fields | null | undefined
+    return { entry: item ? { item } : {} }
+  }
+
+  /** A write made under the server's id before the mapping was known belongs under the item's first key too. */
+  async function copyHome(key: ItemId, id: ItemId, posted: Posted): Promise<Posted> {
+    const home = book.firstId(id)
+    if (home !== key) await core.store.prime(home, posted.entry)
+    return posted
   }
 
   return async (key, entry, given) => {
     await core.load()
-    const base = given.base && core.itemOf(given.base)
-    const context = { ...given, base }
+    const context = { ...given, base: given.base && core.itemOf(given.base) }
+    // Another store may have sent the insert, and its notice may be late.
+    if (!entry.op && !context.base && isProvisional(book.serverId(key))) await book.load()
     // An insert keeps its provisional id until it is acknowledged, so that a repeat of it is the same request.
-    const id = (base?.[idField] as ItemId | undefined) ?? (entry.op === 'insert' ? key : book.serverId(key))
-    const operation = await operationOf(id, entry, context)
-    // The insert before it was refused, so the server has nothing to delete.
-    if (!entry.item && isProvisional(id)) return { entry }
-    const item = entry.item && { ...(await withServerIds(core, key, entry.item)), [idField]: id }
-    const { [idField]: _, ...properties } = item ?? {}
-    if (isProvisional(id)) core.unanswered.set(id, properties)
-
-    const answer = await send[operation]!({
-      key,
-      payload: !item ? id : isProvisional(id) ? properties : item,
-      context,
-    }).catch((error: unknown) => {
-      if (!(error instanceof WriteConflict)) throw error
-      const theirs = (error.remote ?? undefined) as Fields | undefined
-      if (equal(theirs, item)) return FetcherResult.data(theirs, { etag: error.etag })
-      throw new WriteConflict<ItemEntry>({ item: theirs }, { etag: error.etag, cause: error })
-    })
-    if (!item) return { entry: {} }
-    const { value, etag } = (isFetcherResult(answer) ? answer : { value: answer }) as { value?: unknown; etag?: string }
-    const isItem = isObject(value) && (operation === 'insert' ? isItemId(value[idField]) : value[idField] === id)
-    const stored = isItem || isProvisional(id) ? (value as Fields) : item
-    const serverId = idIn(stored, idField, 'The item that an insert gives back')
-    if (!base && (entry.op || operation === 'insert')) await book.noteInsert(key, serverId, entry.order ?? 0)
-    core.unanswered.delete(key as string)
-    const home = book.firstId(serverId)
-    if (home !== key)
-      core.engine
-        .change(keyId(home), 'prime', { value: { item: core.engine.detach(stored) } })
-        .catch(core.engine.report)
-    return { entry: { item: stored }, etag }
+    const id = (context.base?.[idField] as ItemId | undefined) ?? (entry.op === 'insert' ? key : book.serverId(key))
+    if (entry.item) return postItem(key, id, entry, context)
+    // If the id is still provisional the insert was refused, and the server has nothing to delete.
+    if (!isProvisional(id)) await deliver('delete', { key, payload: id, order: 0, context }, undefined)
+    return copyHome(key, id, { entry: {} })
   }
 }
 
 /** An edit that waited behind an insert takes on the id, and whatever else the server added. */
 export function rebaseOnInsert(idField: string, waiting: ItemEntry, sent: ItemEntry, adopted: ItemEntry): ItemEntry {
-  if (!sent.op || !waiting.item || !adopted.item) return waiting
+  if (!sent.op || !waiting.item) return waiting
+  // The item has been deleted since, and the edit must not insert it again.
+  if (!adopted.item) return waiting.op === 'insert' ? { item: waiting.item } : waiting
   const id = { [idField]: adopted.item[idField] }
   const local = { ...waiting.item, ...id }
   const base = { ...sent.item, ...id }

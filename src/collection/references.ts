@@ -1,7 +1,8 @@
 import { invalidOption } from '../check-options.js'
 import { keyId } from '../key-id.js'
-import { WriteRejected } from '../write-outcomes.js'
 import { StoreError } from '../store-error.js'
+import { isPlainObject } from '../values/is-plain-object.js'
+import { WriteRejected } from '../write-outcomes.js'
 import type { Edge } from './collection.js'
 import { CORE, type Core } from './core.js'
 import { type Fields, isProvisional } from './entries.js'
@@ -10,31 +11,37 @@ import type { ItemId } from './remote.js'
 /** The collection that an edge leads to. */
 export function targetOf(core: Core, { collection, field }: Edge): Core {
   if (collection === 'self') return core
-  const target = ((typeof collection === 'function' ? collection() : collection) as { [CORE]?: Core } | undefined)?.[
-    CORE
-  ]
+  const given = typeof collection === 'function' ? collection() : collection
+  const target = (given as { [CORE]?: Core } | undefined)?.[CORE]
   if (!target) throw invalidOption(`The edge on the field "${field}" must lead to a collection from createCollection.`)
   return target
 }
 
-/**
- * The item with the server's id in place of each provisional one that it holds, in a field or in an array in a field.
- * An item that it names is sent first.
- */
+/** The provisional ids in a value, at any depth of arrays and plain objects. */
+export function provisionalIdsIn(value: unknown): string[] {
+  if (isProvisional(value)) return [value]
+  return Array.isArray(value) || isPlainObject(value) ? Object.values(value).flatMap(provisionalIdsIn) : []
+}
+
+function renamed(value: unknown, ids: ReadonlyMap<unknown, ItemId>): unknown {
+  if (Array.isArray(value)) return value.map((member) => renamed(member, ids))
+  if (!isPlainObject(value)) return ids.get(value) ?? value
+  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, renamed(member, ids)]))
+}
+
+/** The item with the server's id in place of each provisional one that it holds. An item that it names is sent first. */
 export async function withServerIds(core: Core, key: ItemId, item: Fields): Promise<Fields> {
   const edges = Object.values(core.options.edges)
-  const fields = Object.entries(item).filter(
-    ([name, value]) => name !== core.options.idField && [value].flat().some(isProvisional),
-  )
-  const resolved = { ...item }
-  for (const [name, value] of fields) {
-    const edge = edges.find(({ field }) => field === name)
+  const ids = new Map<string, ItemId>()
+  for (const [field, value] of Object.entries(item)) {
+    const provisional = field === core.options.idField ? [] : provisionalIdsIn(value)
+    if (provisional.length === 0) continue
+    const edge = edges.find((other) => other.field === field)
     const target = edge ? targetOf(core, edge) : core
     await target.load()
-    const resolve = (id: unknown): unknown => (isProvisional(id) ? serverIdOf(core, key, target, id, name) : id)
-    resolved[name] = Array.isArray(value) ? await Promise.all(value.map(resolve)) : await resolve(value)
+    await Promise.all(provisional.map(async (id) => ids.set(id, await serverIdOf(core, key, target, id, field))))
   }
-  return resolved
+  return ids.size > 0 ? (renamed(item, ids) as Fields) : item
 }
 
 async function serverIdOf(core: Core, from: ItemId, target: Core, id: string, field: string): Promise<ItemId> {

@@ -61,9 +61,10 @@ export interface Remote<T, F extends string = 'id'> {
   insertOne?(properties: Properties<NoInfer<T>, F>, context: UpdaterContext<NoInfer<T>>): Written<NoInfer<T>>
   /** Returns the items with the server's ids, in the order given. */
   insertMany?(list: Properties<NoInfer<T>, F>[], context: BatchWriteContext): Awaitable<readonly NoInfer<T>[] | void>
-  updateOne?(item: NoInfer<T>, context: UpdaterContext<NoInfer<T>>): Written<NoInfer<T>>
+  /** If it returns the item, that version is kept. Anything else that it returns is ignored. */
+  updateOne?(item: NoInfer<T>, context: UpdaterContext<NoInfer<T>>): unknown
   updateMany?(items: NoInfer<T>[], context: BatchWriteContext): unknown
-  upsertOne?(item: NoInfer<T>, context: UpdaterContext<NoInfer<T>>): Written<NoInfer<T>>
+  upsertOne?(item: NoInfer<T>, context: UpdaterContext<NoInfer<T>>): unknown
   upsertMany?(items: NoInfer<T>[], context: BatchWriteContext): unknown
   deleteOne?(id: IdOf<NoInfer<T>, F>, context: UpdaterContext<NoInfer<T>>): unknown
   deleteMany?(ids: IdOf<NoInfer<T>, F>[], context: BatchWriteContext): unknown

@@ -3,6 +3,7 @@ import type { UpdaterContext } from '../updater.js'
 import { type Core, lacks } from './core.js'
 import type { Fields } from './entries.js'
 import { inOrder, InsertBatches, isAboutOne, type Many, type Outgoing } from './insert-batches.js'
+import { valueIn } from './item-finder.js'
 
 export type Operation = 'insert' | 'update' | 'upsert' | 'delete'
 
@@ -21,14 +22,15 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
     const payloads = writes.map(({ payload }) => payload)
     const answer = await many!(payloads, { writeId, writeIds: writes.map(({ context }) => context.writeId), signal })
     if (inserts) return inOrder(answer, payloads.length)
-    const byId = new Map((Array.isArray(answer) ? (answer as Fields[]) : []).map((item) => [item?.[idField], item]))
+    const items = valueIn(answer)
+    const byId = new Map((Array.isArray(items) ? (items as Fields[]) : []).map((item) => [item?.[idField], item]))
     return payloads.map((payload) => byId.get((payload as Fields)[idField]))
   }
 
   const alone = async (write: Outgoing): Promise<unknown> =>
     one ? one(write.payload, write.context) : (await together([write], write.context.writeId, write.context.signal))[0]
 
-  const add = createBatcher<Outgoing, unknown>(async (writes, signal) => {
+  async function sendAll(writes: Outgoing[], signal: AbortSignal): Promise<unknown[]> {
     if (writes.length === 1) return writes.map(alone)
     try {
       return await (inserts ? inserts.send(writes, signal) : together(writes, batchIdOf(writes), signal))
@@ -37,6 +39,14 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
       if (isAboutOne(error)) return writes.map(alone)
       throw error
     }
+  }
+
+  // Writes come here in the order that the disk let them, which is not always the order that they were made in.
+  const add = createBatcher<Outgoing, unknown>(async (writes, signal) => {
+    const sorted = writes.toSorted((a, b) => a.order - b.order)
+    const results = await sendAll(sorted, signal)
+    const byWrite = new Map(sorted.map((write, index) => [write, results[index]]))
+    return writes.map((write) => byWrite.get(write))
   }, maxBatchSize)
 
   return async (write) => {

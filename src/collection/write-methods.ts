@@ -1,4 +1,4 @@
-import { anything, checkOptions, oneOf } from '../check-options.js'
+import { checkOptions, isObject, oneOf, type Rule } from '../check-options.js'
 import { uniqueId } from '../engine/records.js'
 import { keyId } from '../key-id.js'
 import type { WriteOptions, WriteResult } from '../mutable-store.js'
@@ -17,6 +17,7 @@ import {
   PROVISIONAL,
 } from './entries.js'
 import { knownIds } from './finds.js'
+import { canFind } from './item-finder.js'
 import type { Posted } from './post-item.js'
 import type { ItemId } from './remote.js'
 import type { Operation } from './write-batches.js'
@@ -31,7 +32,8 @@ interface ItemEdit {
   readonly recipe?: Recipe
 }
 
-const WAIT_RULES = { wait: /* @__PURE__ */ oneOf('local', 'server') }
+const anItem: Rule = ['the item as it was before the edit', isObject]
+const WAIT_RULES: Record<string, Rule> = { wait: /* @__PURE__ */ oneOf('local', 'server') }
 
 /** A collection's writes. Each checks all of its input before it changes anything. */
 export function writeMethods(
@@ -40,6 +42,8 @@ export function writeMethods(
 ): Record<string, unknown> {
   const { remote, idField } = core.options
   const { store, book, engine } = core
+  /** The inserts and upserts that have been called and may not be in the outbox yet, by key. */
+  const making = new Map<ItemId, ItemEdit>()
   let lastOrder = 0
   const nextOrder = (): number => (lastOrder = Math.max(Math.floor(engine.clock.now()) * 1000, lastOrder + 1))
   const has = (operation: Operation): boolean => Boolean(remote[`${operation}One`] ?? remote[`${operation}Many`])
@@ -48,14 +52,16 @@ export function writeMethods(
     if (!has(operation)) throw lacks(`${operation}One`, `${operation}Many`)
   }
 
+  function newId(properties: Fields): ItemId {
+    return generateId ? checkId(generateId(clone(properties)), 'What `generateId` gives') : PROVISIONAL + uniqueId()
+  }
+
   function insert(given: unknown): ItemEdit {
     need('insert')
     const properties = clone(checkFields(given, 'An item'))
-    const named =
-      properties[idField] ??
-      (generateId ? checkId(generateId(clone(properties)), 'What `generateId` gives') : PROVISIONAL + uniqueId())
     // A copy of another item that still has its provisional id is a new item, not that one.
-    const id = isProvisional(properties[idField]) ? PROVISIONAL + uniqueId() : checkId(named)
+    const own = isProvisional(properties[idField]) ? undefined : properties[idField]
+    const id = own === undefined || own === null ? newId(properties) : checkId(own)
     return { id, entry: { item: { ...properties, [idField]: id }, op: 'insert', order: nextOrder() } }
   }
 
@@ -70,9 +76,9 @@ export function writeMethods(
   }
 
   function upsert(item: unknown): ItemEdit {
-    if (checkFields(item, 'An item')[idField] === undefined) return insert(item)
+    if ((checkFields(item, 'An item')[idField] ?? null) === null) return insert(item)
     if (!has('upsert')) for (const operation of ['insert', 'update'] as const) need(operation)
-    if (!has('upsert') && !remote.findOne && !remote.findMany) throw lacks('upsertOne', 'findOne')
+    if (!has('upsert') && !canFind(core)) throw lacks('upsertOne', 'findOne')
     return {
       id: idIn(item, idField, 'An item'),
       entry: { item: clone(item as Fields), op: 'upsert', order: nextOrder() },
@@ -95,32 +101,43 @@ export function writeMethods(
     )
   }
 
-  async function submit({ id, entry = {}, recipe }: ItemEdit, options: Options): Promise<unknown> {
+  function accept(
+    key: ItemId,
+    { id, entry = {}, recipe }: ItemEdit,
+    { wait, base }: NonNullable<Options>,
+  ): Promise<WriteResult> {
+    const update = (make: (current: ItemEntry) => ItemEntry): Promise<WriteResult> =>
+      engine.change(keyId(key), 'update', { wait, make })
+    if (recipe) return update((current) => edited(current, id, recipe))
+    const next = { ...entry, item: core.itemOf(entry) }
+    // Writes that queue up go as one, so one that follows an unsent insert or upsert must still stand for it.
+    const follows = next.item && !base && (core.outbox.has(keyId(key)) || making.has(key))
+    if (follows)
+      return update((current) => ({ ...next, op: next.op ?? current.op, order: current.order ?? next.order }))
+    return store.write(key, next, { wait, base: base && { item: core.itemOf({ item: base }) } })
+  }
+
+  async function submit(edit: ItemEdit, options: Options = {}): Promise<unknown> {
+    const { id } = edit
     const key = core.keyFor(id)
-    const how = { wait: options?.wait }
-    const named = (item: Fields | undefined): Fields | undefined => item && core.itemOf({ item })
-    const base = options?.base && { item: named(options.base) }
-    const result: WriteResult = await (recipe
-      ? engine.change<WriteResult>(keyId(key), 'update', {
-          ...how,
-          make: (current: ItemEntry) => edited(current, id, recipe),
-        })
-      : store.write(key, { ...entry, item: named(entry.item) }, { ...how, base }))
+    const accepted = accept(key, edit, options)
+    if (edit.entry?.op) making.set(key, edit)
+    const result = await accepted.finally(() => making.get(key) === edit && making.delete(key))
     if (result.status !== 'synced' || !result.response) return { ...result, id: book.serverId(id) }
     const { response, ...rest } = result
     const { item } = (response as Posted).entry
     return { ...rest, ...(item && { response: item }), id: book.serverId(id) }
   }
 
-  async function run(edits: () => ItemEdit[], options: Options, rules: object = WAIT_RULES): Promise<unknown[]> {
+  async function run(edits: () => ItemEdit[], options: Options, rules = WAIT_RULES): Promise<unknown[]> {
     engine.checkOpen()
-    checkOptions(options, rules as typeof WAIT_RULES)
+    checkOptions(options, rules)
     const checked = edits()
     const own = clone(options)
     return core.inTurn(() => Promise.all(checked.map((edit) => submit(edit, own))))
   }
 
-  const one = async (edit: () => ItemEdit, options: Options, rules?: object): Promise<unknown> =>
+  const one = async (edit: () => ItemEdit, options: Options, rules?: Record<string, Rule>): Promise<unknown> =>
     (await run(() => [edit()], options, rules))[0]
   const many = (list: unknown, edit: (member: unknown) => ItemEdit, options: Options): Promise<unknown[]> =>
     run(() => checkArray(list, 'The list').map((member) => edit(member)), options)
@@ -131,7 +148,7 @@ export function writeMethods(
     updateOne: (target: unknown, second: Recipe | Options, options: Options) =>
       typeof second === 'function'
         ? one(() => change(target, second), options)
-        : one(() => replace(target), second, { ...WAIT_RULES, base: anything }),
+        : one(() => replace(target), second, { ...WAIT_RULES, base: anItem }),
     updateMany: (list: unknown, second: Recipe | Options, options: Options) =>
       typeof second === 'function' ? many(list, (id) => change(id, second), options) : many(list, replace, second),
     upsertOne: (item: unknown, options: Options) => one(() => upsert(item), options),
