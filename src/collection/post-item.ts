@@ -5,6 +5,7 @@ import type { UpdaterContext } from '../updater.js'
 import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
 import { WriteConflict } from '../write-outcomes.js'
+import { Request } from './absorb.js'
 import { type Core, LOCAL } from './core.js'
 import { type Fields, idIn, isItemId, isProvisional, type ItemEntry } from './entries.js'
 import type { Outgoing } from './insert-batches.js'
@@ -44,7 +45,7 @@ export function itemPoster(core: Core): PostItem {
     if (remote.upsertOne || remote.upsertMany) return 'upsert'
     // If the update fails, the reason may be that the server no longer has the item.
     if (context.base && context.attempt === 1) return 'update'
-    return valueIn(await find(id, { signal: context.signal, etag: undefined })) ? 'update' : 'insert'
+    return (await entryOnServer(id, context.signal)).item ? 'update' : 'insert'
   }
 
   /** Gives the server's answer. A conflict with the very item that was sent is a success. */
@@ -87,7 +88,9 @@ export function itemPoster(core: Core): PostItem {
     const serverId = idIn(stored, idField, 'The item that an insert gives back')
     if (operation === 'insert' || (op && !context.base)) await noteInsert(key, serverId, order)
     const posted = { entry: { item: stored }, etag }
-    return isProvisional(id) ? latestOf(serverId, posted, context.signal) : copyHome(key, serverId, posted)
+    return isProvisional(id)
+      ? latestOf(serverId, posted, context.signal)
+      : copyHome(key, serverId, posted, context.signal)
   }
 
   /** If the item was met under the server's id before this reply to its insert, the reply may be a repeat of an old one. */
@@ -95,15 +98,28 @@ export function itemPoster(core: Core): PostItem {
     const met = await core.read<ItemEntry>(id, LOCAL)
     if (!met || equal(met.value.item, posted.entry.item)) return posted
     if (!canFind(core)) return met.value.item && !met.pending ? { entry: met.value } : posted
-    const item = valueIn(await find(id, { signal, etag: undefined })) as Fields | null | undefined
-    return { entry: item ? { item } : {} }
+    return { entry: await entryOnServer(id, signal) }
   }
 
-  /** A write made under the server's id before the mapping was known belongs under the item's first key too. */
-  async function copyHome(key: ItemId, id: ItemId, posted: Posted): Promise<Posted> {
+  /**
+   * A write made under the server's id before the mapping was known belongs under the item's first key too. The writes
+   * under the two keys have no order between them, so the server says which came last.
+   */
+  async function copyHome(key: ItemId, id: ItemId, posted: Posted, signal: AbortSignal): Promise<Posted> {
     const home = book.firstId(id)
-    if (home !== key) await core.store.prime(home, posted.entry)
+    if (home === key) return posted
+    const request = new Request(core, signal)
+    try {
+      await request.store([[home, canFind(core) ? await entryOnServer(id, signal) : posted.entry]])
+    } finally {
+      request.end()
+    }
     return posted
+  }
+
+  async function entryOnServer(id: ItemId, signal: AbortSignal): Promise<ItemEntry> {
+    const item = valueIn(await find(id, { signal, etag: undefined })) as Fields | null | undefined
+    return item ? { item: clone(item) } : {}
   }
 
   return async (key, entry, given) => {
@@ -116,7 +132,7 @@ export function itemPoster(core: Core): PostItem {
     if (entry.item) return postItem(key, id, entry, context)
     // If the id is still provisional the insert was refused, and the server has nothing to delete.
     if (!isProvisional(id)) await deliver('delete', { key, payload: id, order: 0, context }, undefined)
-    return copyHome(key, id, { entry: {} })
+    return copyHome(key, id, { entry: {} }, context.signal)
   }
 }
 

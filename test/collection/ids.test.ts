@@ -259,3 +259,18 @@ test.each([
     ])
   },
 )
+
+test('the late reply to an edit under the server’s id does not undo a delete under the provisional one', async () => {
+  const { posts, server } = setUp()
+  const [inserting, updating] = [server.hold('insertOne'), server.hold('updateOne')]
+  const { id } = await posts.insertOne({ text: 'a' }, { wait: 'local' })
+  await inserting.reached
+  const updated = posts.updateOne({ id: 100, text: 'b' })
+  await updating.reached
+  const deleted = posts.deleteOne(id)
+  inserting.release()
+  await deleted
+  updating.release()
+  await updated
+  expect([await posts.findMany([id, 100], local), server.items()]).toEqual([[], []])
+})
