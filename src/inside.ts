@@ -131,16 +131,20 @@ export class Inside {
   watch(onChange: () => void, onStep: (step: Step) => void): () => void {
     const { listeners, memory, registry, status } = this.engine
     const lastStates = new WeakMap<object, States>()
+    const regions = Object.values(this.engine.machine.states)
+    const firstStates = Object.fromEntries(regions.map(({ key, initial }) => [key, initial.target[0]!.key]))
     const hear: Parameters<typeof listeners.add>[0] = (_, change) => {
       if (change) this.origins.set(change.copy, change.origin)
       onChange()
     }
     const inspect = (inspected: InspectionEvent): void => {
+      // An actor's first steps come while it is being made, when its snapshot cannot be read.
+      if (inspected.type === '@xstate.actor') lastStates.set(inspected.actorRef, firstStates)
       if (inspected.type !== '@xstate.microstep') return
       const actor = inspected.actorRef as AnyActorRef
       const id = actor === registry ? undefined : actor.id.slice('key:'.length)
       const states = (inspected.snapshot as unknown as { value: States }).value
-      const before: States = lastStates.get(actor) ?? actor.getSnapshot()?.value ?? states
+      const before: States = lastStates.get(actor) ?? actor.getSnapshot().value
       lastStates.set(actor, states)
       if (id !== undefined) this.noteQuietOrigin(id, inspected.event.type)
       const event = inspected._transitions[0]?.eventType === '' ? 'always' : inspected.event.type

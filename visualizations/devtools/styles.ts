@@ -105,7 +105,7 @@ td button { margin-right: 6px; }
 
 @container (max-width: 1180px) {
   .parts { flex-direction: column; overflow: auto; }
-  .parts .chart { flex: none; flex-wrap: wrap; }
+  .parts .chart { flex: none; }
   .texts { flex: 1 0 200px; flex-direction: row; border-left: 0; border-top: 1px solid var(--rule); }
   .value + .trail { border-top: 0; border-left: 1px solid var(--rule); }
 }
@@ -113,7 +113,7 @@ td button { margin-right: 6px; }
   .keys, .registry { flex-direction: column; overflow: auto; }
   .key-list { flex: 0 0 190px; border-right: 0; border-bottom: 1px solid var(--rule); }
   .details, .details .column, .parts, .registry > * { flex: 1 0 auto; max-width: 100%; }
-  .toolbar { flex-wrap: wrap; }
+  .toolbar, .chart { flex-wrap: wrap; }
   .toolbar .figures { flex-basis: 100%; order: 1; }
 }
 @media (forced-colors: active) {

@@ -31,7 +31,7 @@ export async function generate(machines) {
   const charts = sorted.map(readMachine)
   for (const chart of charts) files.set(`${DIAGRAMS}/${kebab(chart.name)}.svg`, drawOverview(chart))
   const regions = distinctRegions(charts)
-  for (const region of regions) files.set(`${DIAGRAMS}/${kebab(region.name)}-region.svg`, await drawRegion(region))
+  for (const region of regions) files.set(`${DIAGRAMS}/${kebab(region.name)}-region.svg`, drawRegion(region))
   for (const machine of sorted) await addCode(`${STATELY}/${kebab(machine.id)}.js`, statelySource(machine))
   await addCode('visualizations/devtools/charts.generated.ts', chartsModule(charts, regions))
   return files

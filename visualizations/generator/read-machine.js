@@ -36,7 +36,19 @@ function readRegion(region) {
       arrows.get(pair).moves.push(move)
     }
   }
-  return { name: region.key, description: region.description, states, arrows: [...arrows.values()] }
+  return {
+    name: region.key,
+    description: region.description,
+    states: inOrder(states, arrows),
+    arrows: [...arrows.values()],
+  }
+}
+
+/** The chart's own order. What all states share comes just before the states that it leads on to. */
+function inOrder(states, arrows) {
+  if (states.at(-1).kind !== 'any') return states
+  const next = states.findIndex(({ name, kind }) => kind !== 'initial' && arrows.has(`${ANY_STATE}>${name}`))
+  return next < 0 ? states : states.slice(0, -1).toSpliced(next, 0, states.at(-1))
 }
 
 function boxOf(node, moves) {
@@ -49,7 +61,7 @@ function boxOf(node, moves) {
 
 function movesOf(node) {
   const choices = [...(node.always?.length ? [['always', node.always]] : []), ...node.transitions]
-  return choices.flatMap(([event, transitions]) =>
+  const moves = choices.flatMap(([event, transitions]) =>
     transitions.map(({ guard, target, actions }, index) => ({
       event,
       guard: guardText(guard, index, transitions),
@@ -57,6 +69,7 @@ function movesOf(node) {
       to: target?.length ? target : undefined,
     })),
   )
+  return moves.map((move, order) => ({ ...move, order }))
 }
 
 /** Guards are tried in order, so where an event has several they are numbered. */
