@@ -12,7 +12,8 @@ const brief = (_, value) => (value instanceof Error ? `${value.code ?? value.nam
 /** The story of a run that failed, one event a line. */
 function storyOf({ setting, world }) {
   const events = world.history.map(
-    ({ at, type, process = '', outcome: _, ...rest }) => `${at} ${process} ${type} ${JSON.stringify(rest, brief)}`,
+    ({ at, type, process = '', ...rest }) =>
+      `${at} ${process} ${type} ${JSON.stringify({ ...rest, outcome: undefined }, brief)}`,
   )
   return [line(setting), ...events].join('\n')
 }

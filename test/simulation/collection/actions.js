@@ -29,9 +29,9 @@ function pick({ run, app }, count) {
 }
 
 /** A new item's fields. Some name another item, which may still have a provisional id. */
-function fresh(step) {
+function fresh(step, hasParent = step.run.world.chance.of(0.3)) {
   const edit = ++step.run.edits
-  const [parent] = step.run.world.chance.of(0.3) ? pick(step, 1) : []
+  const [parent] = hasParent ? pick(step, 1) : []
   return {
     fields: { tag: edit, edit, ...(parent && { parent: parent.id }) },
     edit: { kind: 'insert', tag: edit, edit, parentTag: parent?.tag },
@@ -44,10 +44,9 @@ function write({ app, variant }, method, edits, given, mayFetch = false) {
   app.call(method, { edits, isLocal: wait === 'local' && !mayFetch }, (store) => store[method](...given, { wait }))
 }
 
-function update(step, count, isLink = false) {
-  const targets = pick(step, count)
+function update(step, targets, parent) {
+  const count = targets.length
   const edit = ++step.run.edits
-  const [parent] = isLink ? pick(step, 1) : []
   const change = { edit, ...(parent && { parent: parent.id }) }
   const isRecipe = step.variant % 2 === 0
   const edits = targets.map((target) => ({ kind: 'update', ...target, edit, isRecipe, parentTag: parent?.tag }))
@@ -75,6 +74,10 @@ export const actions = {
     const { fields, edit } = fresh(step)
     write(step, 'insertOne', [edit], [fields])
   },
+  insertChild(step) {
+    const { fields, edit } = fresh(step, true)
+    write(step, 'insertOne', [edit], [fields])
+  },
   insertMany(step) {
     const made = Array.from({ length: 2 + (step.key % 2) }, () => fresh(step))
     write(
@@ -84,9 +87,20 @@ export const actions = {
       [made.map(({ fields }) => fields)],
     )
   },
-  update: (step) => update(step, 1),
-  link: (step) => update(step, 1, true),
-  updateMany: (step) => update(step, 3),
+  update: (step) => update(step, pick(step, 1)),
+  link: (step) => update(step, pick(step, 1), pick(step, 1)[0]),
+  /** Makes the parent of the newest child name that child, so that each waits for the other's id. */
+  tie(step) {
+    const { history } = step.run.world
+    const child = history
+      .flatMap(({ edits }) => edits ?? [])
+      .findLast(({ kind, parentTag }) => kind === 'insert' && parentTag)
+    const [target, parent] = [child?.parentTag, child?.tag].map((tag) =>
+      idsKnown(history).find((one) => one.tag === tag),
+    )
+    if (target && parent) update(step, [target], parent)
+  },
+  updateMany: (step) => update(step, pick(step, 3)),
   upsert(step) {
     const edit = ++step.run.edits
     const [target] = step.key % 2 ? pick(step, 1) : [{ id: `u${edit}`, tag: edit }]
@@ -129,6 +143,7 @@ export const actions = {
   },
   invalidate: ({ app }) => app.call('invalidateAll', { isLocal: true }, (store) => store.invalidateAll()),
   sync: ({ app }) => app.call('sync', {}, (store) => store.sync()),
+  resume: ({ app }) => app.store.resume(),
   leave: plain.leave,
   pause: plain.pause,
   wait: plain.wait,

@@ -49,6 +49,13 @@ export class CollectionRun extends Stage {
     })
   }
 
+  /** With every reply in, a lock that is still held means writes that wait for each other until one times out. */
+  async passTime() {
+    await this.world.drain()
+    assert.equal([...this.disk.locks.keys()].join(), '', 'Only a timeout can free a lock.')
+    await super.passTime()
+  }
+
   async #ask(app, method, about = {}, ...given) {
     const call = app.call(method, about, (store) => store[method](...given, about.options))
     await this.passTime()

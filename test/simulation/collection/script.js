@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { often, rate, stepsOf } from '../script.js'
+import { rate, stepsOf } from '../script.js'
 
 const settingOf = (faults) =>
   fc.record({
@@ -135,5 +135,22 @@ const naming = fc.record({
     .map((parts) => parts.flat()),
 })
 
+/** Items that name each other are made while sending is on hold, and then all go at once. */
+const backlog = fc.record({
+  setting: settingOf(
+    fc.constantFrom(
+      { slowDisk: 0.05, catchUp: 1 },
+      { lostReply: 0.3 },
+      { rejection: 0.2 },
+      { slowNotice: 0.8, catchUp: 0.2 },
+    ),
+  ).map((setting) => ({ ...setting, options: { ...setting.options, paused: true } })),
+  steps: stepsOf(
+    { insert: 2, insertChild: 4, insertMany: 1, tie: 4, link: 2, update: 1, remove: 1, findAll: 1, restart: 1 },
+    [60],
+    8,
+  ).map((steps) => [...steps, ...[0, 1, 2].map((process) => ({ action: 'resume', process, pace: 200 }))]),
+})
+
 /** What one run of collections does. */
-export const script = fc.noBias(fc.oneof(storm, race, naming))
+export const script = fc.noBias(fc.oneof(storm, storm, race, race, naming, naming, backlog))

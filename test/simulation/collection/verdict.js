@@ -67,9 +67,7 @@ export class Verdict {
       return this.#mayHaveWaited(first) ? first.acceptedAt < second.at : first.at < second.at
     }
     // Against a change from outside, the order is the server's.
-    const [before, after] = [this.#arrivalsOf(first).at(-1), this.#arrivalsOf(second)[0]]
-    if (!first.process) return first.at < (after?.at ?? second.at)
-    return false
+    return !first.process && first.at < (this.#arrivalsOf(second)[0]?.at ?? second.at)
   }
 
   /** A limit: a recipe for an item with no value here waits for one, and the edits called after it do not wait with it. */
@@ -263,7 +261,11 @@ export class Verdict {
       this.#all('heard').some(
         ({ stream, response }) => stream === (sight.opened ?? sight.stream) && response.type === 'error',
       )
-    if (isUnread || isUnfetched) return true
+    // A write that the server has accepted is only a cached value, which is dropped if the disk refuses it.
+    const isUnsaved = this.#all('fault').some(
+      ({ what, path, at }) => what === 'set' && path.includes('/values/') && at > edit.at && at < sight.at,
+    )
+    if (isUnread || isUnfetched || isUnsaved) return true
     const isMadeHere = this.#editsOf(edit.tag).some(
       ({ kind, process }) => kind === 'insert' && (process === sight.process || sight.at > this.#restAt),
     )
