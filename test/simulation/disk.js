@@ -59,7 +59,8 @@ export class Disk {
   storageFor(process) {
     const { records, watchers, locks } = this
     const call = (what, path, effect) => this.#call(process, what, path, effect)
-    const under = (prefix) => [...records.keys()].filter((key) => key.startsWith(prefix)).sort()
+    const under = (prefix) =>
+      [...records.keys()].filter((key) => key.startsWith(prefix)).sort((a, b) => (a < b ? -1 : 1))
     const changed = (key, { origin } = {}) => this.#tell(watchers, () => true, { key, origin })
     const take = (name, { signal, ifAvailable } = {}) =>
       new Promise((resolve, reject) => {

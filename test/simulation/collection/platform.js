@@ -3,7 +3,7 @@ const MS_FOR_A_TICK = 10
 /** Batches wait on real zero-delay timers, and provisional ids are known by their length. Both go through the world. */
 export async function withPlatformOf(world, work) {
   const { setTimeout, clearTimeout } = globalThis
-  const { randomUUID } = crypto
+  const randomUUID = crypto.randomUUID.bind(crypto)
   let ticks = 0
   globalThis.setTimeout = (callback) => {
     const timer = { isOn: true }
