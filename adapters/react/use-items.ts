@@ -1,4 +1,4 @@
-import type { Collection, Item, LocalId } from '../../src/collection/index.js'
+import type { Collection, Edge, Item, LocalId } from '../../src/collection/index.js'
 import { watchAll, type WatchFindOptions, watchMany, watchOne } from '../../src/watch/index.js'
 import { type ReadResult, useReadWatch, type ViewOptions } from './use-read-watch.js'
 import type { SelectOptions } from './use-selected.js'
@@ -12,19 +12,19 @@ const NAMES = ['sources', 'refresh'] as const
  * @example
  * const { data } = useOne(posts, id)
  */
-export function useOne<T, F extends string, S = Item<T, F>>(
-  collection: Collection<T, F>,
+export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+  collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
   options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>>, S>,
 ): ReadResult<S>
 /** With `enabled`, the id may be missing for as long as that is `false`. */
-export function useOne<T, F extends string, S = Item<T, F>>(
-  collection: Collection<T, F>,
+export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+  collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>> | null | undefined,
   options: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>>, S> & { enabled: boolean },
 ): ReadResult<S>
-export function useOne<T, F extends string, S = Item<T, F>>(
-  collection: Collection<T, F>,
+export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+  collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
   options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>>, S>,
 ): ReadResult<S> {
@@ -39,8 +39,8 @@ export function useOne<T, F extends string, S = Item<T, F>>(
  * @example
  * const { data } = useMany(posts, [1, 2])
  */
-export function useMany<T, F extends string, S = Item<T, F>[]>(
-  collection: Collection<T, F>,
+export function useMany<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+  collection: Collection<T, F, E>,
   ids: readonly NoInfer<LocalId<T, F>>[],
   options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>[]>, S>,
 ): ReadResult<S> {
@@ -55,8 +55,8 @@ export function useMany<T, F extends string, S = Item<T, F>[]>(
  * @example
  * const { data } = useAll(posts)
  */
-export function useAll<T, F extends string, S = Item<T, F>[]>(
-  collection: Collection<T, F>,
+export function useAll<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+  collection: Collection<T, F, E>,
   options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>[]>, S>,
 ): ReadResult<S> {
   return useReadWatch<Item<T, F>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
@@ -70,8 +70,8 @@ export function useAll<T, F extends string, S = Item<T, F>[]>(
  * @example
  * const { data } = useSuspenseOne(posts, id)
  */
-export function useSuspenseOne<T, F extends string, S = Item<T, F>>(
-  collection: Collection<T, F>,
+export function useSuspenseOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+  collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
   options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F>>, S>,
 ): SuspenseResult<S> {
@@ -86,8 +86,8 @@ export function useSuspenseOne<T, F extends string, S = Item<T, F>>(
  * @example
  * const { data } = useSuspenseMany(posts, [1, 2])
  */
-export function useSuspenseMany<T, F extends string, S = Item<T, F>[]>(
-  collection: Collection<T, F>,
+export function useSuspenseMany<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+  collection: Collection<T, F, E>,
   ids: readonly NoInfer<LocalId<T, F>>[],
   options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F>[]>, S>,
 ): SuspenseResult<S> {
@@ -102,8 +102,8 @@ export function useSuspenseMany<T, F extends string, S = Item<T, F>[]>(
  * @example
  * const { data } = useSuspenseAll(posts)
  */
-export function useSuspenseAll<T, F extends string, S = Item<T, F>[]>(
-  collection: Collection<T, F>,
+export function useSuspenseAll<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+  collection: Collection<T, F, E>,
   options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F>[]>, S>,
 ): SuspenseResult<S> {
   return useSuspenseWatch<Item<T, F>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>

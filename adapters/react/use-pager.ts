@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useRef } from 'react'
-import type { Collection, Item, PagerOptions, PagerState } from '../../src/collection/index.js'
+import type { Collection, Edge, Item, PagerOptions, PagerState } from '../../src/collection/index.js'
 import { type PagesWatch, watchPages } from '../../src/watch/index.js'
 import { useObservable, useSameWatch } from './use-observable.js'
 
@@ -11,8 +11,8 @@ export type PagerResult<I> = PagerState<I> & Pick<PagesWatch<I>, 'loadNext' | 'l
  * @example
  * const { items, hasNext, loadNext } = usePager(posts, { size: 20, filters: { tag } })
  */
-export function usePager<T, F extends string>(
-  collection: Collection<T, F>,
+export function usePager<T, F extends string, E extends Record<string, Edge>>(
+  collection: Collection<T, F, E>,
   options?: PagerOptions<NoInfer<Item<T, F>>>,
 ): PagerResult<Item<T, F>> {
   const given = options?.matches

@@ -51,12 +51,14 @@ export function useReadWatch<V, S, O extends object>(
   const watch = useSameWatch(store, enabled ? open(rest as O) : DISABLED)
   const state = useSelected(watch, select)
 
-  const last = useRef<{ store: unknown; state: ReadState<unknown> }>(undefined)
+  const last = useRef<{ store: unknown; watch: unknown; state: ReadState<unknown> }>(undefined)
   useEffect(() => {
-    if (state.status !== 'loading') last.current = keepPrevious ? { store, state } : undefined
-  }, [store, state, keepPrevious])
-  // Another store may be another account's, so its data is never kept.
-  const mayKeep = keepPrevious && state.status === 'loading' && last.current?.store === store
+    if (state.status === 'loading' && last.current?.watch !== watch) return
+    last.current = keepPrevious ? { store, watch, state } : undefined
+  }, [store, watch, state, keepPrevious])
+  // Another store may be another account's, and a key that loads again was cleared, so neither's data is kept.
+  const isNewKey = last.current?.store === store && last.current?.watch !== watch
+  const mayKeep = keepPrevious && state.status === 'loading' && isNewKey
   const previous = mayKeep && last.current?.state.status === 'ready' ? last.current.state : undefined
 
   return useMemo(() => {

@@ -25,7 +25,7 @@ export class KeyActivity {
       for (const session of sessions) session.beWatched(undefined).add(this.watcher)
     }
     if (sessions.some(({ audience }) => audience.waiting.size > 0)) return 'fetching'
-    return sessions.some(({ audience }) => audience.groups.length > 0) ? 'looking' : 'resting'
+    return sessions.some(({ actor }) => actor.getSnapshot().value.read !== 'idle') ? 'looking' : 'resting'
   }
 
   close(): void {

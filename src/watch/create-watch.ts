@@ -1,11 +1,11 @@
 import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
 import type { Engine } from '../engine/engine.js'
 import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
-import { closedError } from '../store-error.js'
+import { closedError, StoreError } from '../store-error.js'
 import type { Stream } from '../stream.js'
 import { KeyActivity } from './activity.js'
 import { Hold, holdsOf } from './holds.js'
-import { afterResponse, type Heard, type ReadState, stateOf } from './read-state.js'
+import { type Activity, afterResponse, type Heard, type ReadState, stateOf } from './read-state.js'
 import { Subscribers } from './subscribers.js'
 import type { ReadWatch } from './watch.js'
 
@@ -13,6 +13,7 @@ import type { ReadWatch } from './watch.js'
 export interface Target {
   readonly id: string
   readonly mayFetch: boolean
+  readonly refetchesOnClear?: boolean
   readonly stream: Stream<ReadResponse<unknown>>
   /** The keys whose fetches are its own. */
   keyIds(): string[]
@@ -29,6 +30,8 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
   let state: ReadState<unknown> | undefined
   let serverState: ReadState<unknown> | undefined
   let hold: Hold | undefined
+  let running: { next(response: ReadResponse<unknown>): void; showSoon(): void } | undefined
+  let refreshes = 0
 
   function get(): ReadState<unknown> {
     if (subscribers.isRunning) return state!
@@ -51,11 +54,17 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
     get()
     const activity = new KeyActivity(engine, showSoon)
     let [isOpen, isDue, followsError, expectsAnswer] = [true, false, false, target.mayFetch]
+    let hasNews = false
+    let now: Activity = 'looking'
 
     function show(): void {
       isDue = followsError = false
       if (!isOpen) return
-      const now = engine.isClosed ? 'resting' : activity.follow(target.keyIds())
+      const found = engine.isClosed ? 'resting' : activity.follow(target.keyIds())
+      // A fetch that has ended is not over for a view while word of its end is still on the way.
+      const isEnding = now === 'fetching' && !hasNews && (found === 'looking' || refreshes > 0)
+      now = isEnding ? 'fetching' : found
+      hasNews = false
       // A list is put together a moment after its fetch has ended.
       const isOwed = expectsAnswer && !heard.answer && !heard.failure
       const before = state
@@ -76,11 +85,14 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
 
     function next(response: ReadResponse<unknown>): void {
       heard = afterResponse(heard, response, followsError)
+      if (response.type === 'absent' && target.refetchesOnClear) heard = { ...heard, isUnsure: true }
       followsError = response.type === 'error'
       expectsAnswer = response.type === 'loading'
+      hasNews = !expectsAnswer
       showSoon()
     }
 
+    running = { next, showSoon }
     const { unsubscribe } = target.stream.subscribe({ next, error: end, complete: () => end() })
     return () => {
       isOpen = false
@@ -89,8 +101,21 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
       hold?.forget()
       // What it missed from here on may be a clear.
       heard = {}
-      hold = undefined
+      hold = running = undefined
     }
+  }
+
+  async function refresh(): Promise<void> {
+    refreshes++
+    try {
+      await target.fetch()
+    } catch (error) {
+      // A stream is not told of every failure of a fetch that it did not ask for, such as its being cancelled.
+      const isAbsence = error instanceof StoreError && (error.code === 'NO_DATA' || error.code === 'CLEARED')
+      if (!isAbsence) running?.next({ type: 'error', error, origin: 'fetcher' })
+    }
+    refreshes--
+    running?.showSoon()
   }
 
   const watch: ReadWatch<unknown> = {
@@ -102,11 +127,7 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
       hold?.handOver()
       return subscription
     },
-    refresh: () =>
-      target.fetch().then(
-        () => {},
-        () => {},
-      ),
+    refresh,
     hold: () => {
       if (!hold?.isWaiting) {
         const former = hold

@@ -34,7 +34,8 @@ function share(previous: unknown, next: unknown, ancestors: Set<unknown>): unkno
   ancestors.delete(next)
   const isFrom = (whole: Record<string, unknown>): boolean =>
     names.every((name, index) => Object.hasOwn(whole, name) && Object.is(whole[name], parts[index]))
-  if (oldNames.length === names.length && isFrom(before)) return previous
+  const hasSameNames = oldNames.length === names.length && names.every((name, index) => name === oldNames[index])
+  if (hasSameNames && isFrom(before)) return previous
   if (isFrom(after)) return next
   const entries = Object.fromEntries(names.map((name, index) => [name, parts[index]]))
   return areArrays ? Object.assign(next.slice(), entries) : entries

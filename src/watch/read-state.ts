@@ -16,10 +16,14 @@ export type ReadState<V> = (
   readonly isUnsynced: boolean
 }
 
+type Status = ReadState<unknown>['status']
+
 /** What a stream has said so far. */
 export interface Heard {
   readonly answer?: DataResponse<unknown> | Extract<ReadResponse<unknown>, { type: 'absent' }> | undefined
   readonly failure?: { readonly error: unknown } | undefined
+  /** The key seems absent, but a local copy or a fetch may follow. */
+  readonly isUnsure?: boolean
 }
 
 /** What the actors behind a stream are doing. */
@@ -36,37 +40,37 @@ export function afterResponse(heard: Heard, response: ReadResponse<unknown>, fol
       return { answer, failure: response }
     case 'no-new-data': {
       if (response.origin !== 'fetcher') return { answer: answer ?? { ...response, type: 'absent' }, failure }
-      if (!data) return { answer: answer ?? { ...response, type: 'absent' } }
+      if (!data) return { answer: answer ?? { ...response, type: 'absent' }, isUnsure: true }
       const { stale: _, ...confirmed } = data
       return { answer: confirmed }
     }
     default: {
       // A local copy that stands in for a failed fetch, or the rollback of a rejected write, leaves the error true.
-      const isNews = response.origin === 'fetcher' || response.origin === 'write'
-      const wasSent = response.origin === 'updater' && answer?.pending && !followsError
-      return { answer: response, failure: isNews || wasSent ? undefined : failure }
+      const isEdit = response.origin === 'write' || (response.origin === 'updater' && answer?.pending)
+      const isNews = response.origin === 'fetcher' || (isEdit && !followsError)
+      return { answer: response, failure: isNews ? undefined : failure }
     }
   }
 }
 
-export function stateOf(
-  { answer, failure }: Heard,
-  activity: Activity,
-  before?: ReadState<unknown>,
-): ReadState<unknown> {
+function statusOf({ answer, failure, isUnsure }: Heard, activity: Activity, before?: ReadState<unknown>): Status {
+  if (answer?.type === 'data') return 'ready'
+  // A local copy may still follow an error. Once that is settled, only a fetch opens the question again.
+  const isOver =
+    activity === 'resting' || (activity === 'looking' && (before?.status === 'failed' || before?.status === 'absent'))
+  if (answer?.pending) return 'absent'
+  if (failure) return isOver ? 'failed' : 'loading'
+  return answer && (isOver || !isUnsure) ? 'absent' : 'loading'
+}
+
+export function stateOf(heard: Heard, activity: Activity, before?: ReadState<unknown>): ReadState<unknown> {
+  const { answer, failure } = heard
   const data = answer?.type === 'data' ? answer : undefined
-  // A local copy may still follow an error, or a server's "not modified".
-  const isOver = activity === 'resting'
+  const status = statusOf(heard, activity, before)
   const state = {
-    status: data
-      ? 'ready'
-      : isOver && failure
-        ? 'failed'
-        : answer && (isOver || before?.status === 'absent')
-          ? 'absent'
-          : 'loading',
+    status,
     data: data && keepEqual(before?.data, data.value),
-    error: failure?.error,
+    error: status === 'loading' ? undefined : failure?.error,
     origin: answer?.origin,
     isFetching: activity === 'fetching',
     isStale: data?.stale === true,

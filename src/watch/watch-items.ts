@@ -1,6 +1,6 @@
 import type { DataResponse } from '../../machines/read-response.js'
 import { aBoolean, anything, checkOptions } from '../check-options.js'
-import type { Collection, Item, LocalId } from '../collection/collection.js'
+import type { Collection, Edge, Item, LocalId } from '../collection/collection.js'
 import { DataSources, type FindOptions, readingOf } from '../collection/data-sources.js'
 import { ALL, checkArray, checkId, type ListEntry } from '../collection/entries.js'
 import { keyId } from '../key-id.js'
@@ -33,8 +33,8 @@ function watchOf<V>(
  * @example
  * watchOne(posts, 1).subscribe(({ data }) => render(data))
  */
-export function watchOne<T, F extends string>(
-  collection: Collection<T, F>,
+export function watchOne<T, F extends string, E extends Record<string, Edge>>(
+  collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
   options?: WatchFindOptions,
 ): ReadWatch<Item<T, F>> {
@@ -58,8 +58,8 @@ export function watchOne<T, F extends string>(
  * @example
  * watchMany(posts, [1, 2]).subscribe(({ data }) => render(data))
  */
-export function watchMany<T, F extends string>(
-  collection: Collection<T, F>,
+export function watchMany<T, F extends string, E extends Record<string, Edge>>(
+  collection: Collection<T, F, E>,
   ids: readonly NoInfer<LocalId<T, F>>[],
   options?: WatchFindOptions,
 ): ReadWatch<Item<T, F>[]> {
@@ -80,8 +80,8 @@ export function watchMany<T, F extends string>(
  * @example
  * watchAll(posts).subscribe(({ data }) => render(data))
  */
-export function watchAll<T, F extends string>(
-  collection: Collection<T, F>,
+export function watchAll<T, F extends string, E extends Record<string, Edge>>(
+  collection: Collection<T, F, E>,
   options?: WatchFindOptions,
 ): ReadWatch<Item<T, F>[]> {
   const core = coreOf(collection)

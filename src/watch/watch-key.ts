@@ -30,6 +30,7 @@ export function watchKey<K, V>(
   return createWatch(engine, {
     id: `key ${policy} ${refresh} ${fallback} ${refetchOnClear} ${id}`,
     mayFetch: policy !== 'local-only',
+    refetchesOnClear: refetchOnClear,
     stream: store.stream(own, options),
     keyIds: () => [id],
     peek: (lookup) => (policy === 'cached' || policy === 'local-only' ? lookup(id) : undefined),

@@ -1,9 +1,12 @@
 import { checkOption, withMethods } from '../check-options.js'
 import { engineOf } from '../engine-of.js'
 import type { ListedWrite, OutboxMethods } from '../mutable-store.js'
+import type { Outbox } from '../outbox/outbox.js'
 import { keepEqual } from './keep-equal.js'
 import { Subscribers } from './subscribers.js'
 import type { Watch } from './watch.js'
+
+const MOST_ERRORS_COMPARED = 100
 
 export interface OutboxState<K, V> {
   /** Oldest first. Both lists are empty until they have been read. */
@@ -56,12 +59,22 @@ export function watchOutbox<K, V>(
     // A write that replaces another leaves the counts as they were.
     const onChange = (id: string | undefined): void => void (id !== undefined && engine.outbox!.has(id) && read())
     const { unsubscribe } = engine.status.subscribe(onStatus)
+    // The registry hears of each attempt's end, but also of every read, so only a new failure counts.
+    const outbox = engine.outbox as Outbox
+    let errors: unknown[] = []
+    const attempts = engine.registry.subscribe(() => {
+      const before = errors
+      errors = []
+      for (const error of outbox.errors.values()) if (errors.push(error) === MOST_ERRORS_COMPARED) break
+      if (errors.some((error, index) => error !== before[index])) void read()
+    })
     engine.listeners.add(onChange)
     void read()
     return () => {
       isOpen = false
       state = empty
       unsubscribe()
+      attempts.unsubscribe()
       engine.listeners.delete(onChange)
     }
   }

@@ -1,5 +1,5 @@
 import type { DataResponse } from '../../machines/read-response.js'
-import type { Collection, Item } from '../collection/collection.js'
+import type { Collection, Edge, Item } from '../collection/collection.js'
 import { type Core, lacks } from '../collection/core.js'
 import type { Fields, ListEntry } from '../collection/entries.js'
 import { PageSlot, type Side } from '../collection/page-slot.js'
@@ -52,8 +52,8 @@ function preview(core: Core, { first, inserts }: PagerSettings, lookup: Lookup):
  * feed.subscribe(({ items }) => render(items))
  * moreButton.onclick = feed.loadNext
  */
-export function watchPages<T, F extends string>(
-  collection: Collection<T, F>,
+export function watchPages<T, F extends string, E extends Record<string, Edge>>(
+  collection: Collection<T, F, E>,
   options?: PagerOptions<NoInfer<Item<T, F>>>,
 ): PagesWatch<Item<T, F>> {
   const core = coreOf(collection)

@@ -1,0 +1,5 @@
+import './collections.js'
+import './reading.js'
+import './server-rendering.js'
+import './suspense.js'
+import './writing.js'
