@@ -12,23 +12,23 @@ const NAMES = ['sources', 'refresh'] as const
  * @example
  * const { data } = useOne(posts, id)
  */
-export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>>(
   collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
-  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>>, S>,
+  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F, E>>, S>,
 ): ReadResult<S>
 /** With `enabled`, the id may be missing for as long as that is `false`. */
-export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>>(
   collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>> | null | undefined,
-  options: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>>, S> & { enabled: boolean },
+  options: WatchFindOptions & ViewOptions<NoInfer<Item<T, F, E>>, S> & { enabled: boolean },
 ): ReadResult<S>
-export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+export function useOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>>(
   collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
-  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>>, S>,
+  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F, E>>, S>,
 ): ReadResult<S> {
-  return useReadWatch<Item<T, F>, S, WatchFindOptions>(collection, options, NAMES, (rest) =>
+  return useReadWatch<Item<T, F, E>, S, WatchFindOptions>(collection, options, NAMES, (rest) =>
     watchOne(collection, id, rest),
   )
 }
@@ -39,12 +39,12 @@ export function useOne<T, F extends string, E extends Record<string, Edge>, S = 
  * @example
  * const { data } = useMany(posts, [1, 2])
  */
-export function useMany<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+export function useMany<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>[]>(
   collection: Collection<T, F, E>,
   ids: readonly NoInfer<LocalId<T, F>>[],
-  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>[]>, S>,
+  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F, E>[]>, S>,
 ): ReadResult<S> {
-  return useReadWatch<Item<T, F>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
+  return useReadWatch<Item<T, F, E>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
     watchMany(collection, ids, rest),
   )
 }
@@ -55,11 +55,11 @@ export function useMany<T, F extends string, E extends Record<string, Edge>, S =
  * @example
  * const { data } = useAll(posts)
  */
-export function useAll<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+export function useAll<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>[]>(
   collection: Collection<T, F, E>,
-  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F>[]>, S>,
+  options?: WatchFindOptions & ViewOptions<NoInfer<Item<T, F, E>[]>, S>,
 ): ReadResult<S> {
-  return useReadWatch<Item<T, F>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
+  return useReadWatch<Item<T, F, E>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
     watchAll(collection, rest),
   )
 }
@@ -70,12 +70,12 @@ export function useAll<T, F extends string, E extends Record<string, Edge>, S = 
  * @example
  * const { data } = useSuspenseOne(posts, id)
  */
-export function useSuspenseOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>>(
+export function useSuspenseOne<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>>(
   collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
-  options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F>>, S>,
+  options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F, E>>, S>,
 ): SuspenseResult<S> {
-  return useSuspenseWatch<Item<T, F>, S, WatchFindOptions>(collection, options, NAMES, (rest) =>
+  return useSuspenseWatch<Item<T, F, E>, S, WatchFindOptions>(collection, options, NAMES, (rest) =>
     watchOne(collection, id, rest),
   )
 }
@@ -86,12 +86,12 @@ export function useSuspenseOne<T, F extends string, E extends Record<string, Edg
  * @example
  * const { data } = useSuspenseMany(posts, [1, 2])
  */
-export function useSuspenseMany<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+export function useSuspenseMany<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>[]>(
   collection: Collection<T, F, E>,
   ids: readonly NoInfer<LocalId<T, F>>[],
-  options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F>[]>, S>,
+  options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F, E>[]>, S>,
 ): SuspenseResult<S> {
-  return useSuspenseWatch<Item<T, F>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
+  return useSuspenseWatch<Item<T, F, E>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
     watchMany(collection, ids, rest),
   )
 }
@@ -102,11 +102,11 @@ export function useSuspenseMany<T, F extends string, E extends Record<string, Ed
  * @example
  * const { data } = useSuspenseAll(posts)
  */
-export function useSuspenseAll<T, F extends string, E extends Record<string, Edge>, S = Item<T, F>[]>(
+export function useSuspenseAll<T, F extends string, E extends Record<string, Edge>, S = Item<T, F, E>[]>(
   collection: Collection<T, F, E>,
-  options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F>[]>, S>,
+  options?: WatchFindOptions & SelectOptions<NoInfer<Item<T, F, E>[]>, S>,
 ): SuspenseResult<S> {
-  return useSuspenseWatch<Item<T, F>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
+  return useSuspenseWatch<Item<T, F, E>[], S, WatchFindOptions>(collection, options, NAMES, (rest) =>
     watchAll(collection, rest),
   )
 }

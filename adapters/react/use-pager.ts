@@ -13,13 +13,13 @@ export type PagerResult<I> = PagerState<I> & Pick<PagesWatch<I>, 'loadNext' | 'l
  */
 export function usePager<T, F extends string, E extends Record<string, Edge>>(
   collection: Collection<T, F, E>,
-  options?: PagerOptions<NoInfer<Item<T, F>>>,
-): PagerResult<Item<T, F>> {
+  options?: PagerOptions<NoInfer<Item<T, F, E>>>,
+): PagerResult<Item<T, F, E>> {
   const given = options?.matches
   const latest = useRef(given)
   useEffect(() => void (latest.current = given))
   // A function that is written inline is new on each render, and must not start the pager over.
-  const matches = (item: Item<T, F>): boolean => (latest.current ?? given!)(item)
+  const matches = (item: Item<T, F, E>): boolean => (latest.current ?? given!)(item)
   const stable = typeof given === 'function' ? { ...options, matches } : options
   const watch = useSameWatch(collection, watchPages(collection, stable))
   const state = useObservable(watch, watch.get, watch.getServerState)

@@ -37,7 +37,7 @@ export function watchOne<T, F extends string, E extends Record<string, Edge>>(
   collection: Collection<T, F, E>,
   id: NoInfer<LocalId<T, F>>,
   options?: WatchFindOptions,
-): ReadWatch<Item<T, F>> {
+): ReadWatch<Item<T, F, E>> {
   const core = coreOf(collection)
   const own = checkId(id)
   return watchOf(collection, options, {
@@ -62,7 +62,7 @@ export function watchMany<T, F extends string, E extends Record<string, Edge>>(
   collection: Collection<T, F, E>,
   ids: readonly NoInfer<LocalId<T, F>>[],
   options?: WatchFindOptions,
-): ReadWatch<Item<T, F>[]> {
+): ReadWatch<Item<T, F, E>[]> {
   const core = coreOf(collection)
   const own = checkArray(ids, 'The ids').map((id) => checkId(id))
   return watchOf(collection, options, {
@@ -83,7 +83,7 @@ export function watchMany<T, F extends string, E extends Record<string, Edge>>(
 export function watchAll<T, F extends string, E extends Record<string, Edge>>(
   collection: Collection<T, F, E>,
   options?: WatchFindOptions,
-): ReadWatch<Item<T, F>[]> {
+): ReadWatch<Item<T, F, E>[]> {
   const core = coreOf(collection)
   return watchOf(collection, options, {
     id: 'all',

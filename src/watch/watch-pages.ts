@@ -54,8 +54,8 @@ function preview(core: Core, { first, inserts }: PagerSettings, lookup: Lookup):
  */
 export function watchPages<T, F extends string, E extends Record<string, Edge>>(
   collection: Collection<T, F, E>,
-  options?: PagerOptions<NoInfer<Item<T, F>>>,
-): PagesWatch<Item<T, F>> {
+  options?: PagerOptions<NoInfer<Item<T, F, E>>>,
+): PagesWatch<Item<T, F, E>> {
   const core = coreOf(collection)
   const { engine } = core
   const settings = pagerSettings(options as PagerOptions<Fields>)
@@ -124,5 +124,5 @@ export function watchPages<T, F extends string, E extends Record<string, Edge>>(
     loadPrevious: method('loadPrevious'),
     refresh: method('refresh'),
   }
-  return watch as unknown as PagesWatch<Item<T, F>>
+  return watch as unknown as PagesWatch<Item<T, F, E>>
 }
