@@ -15,6 +15,7 @@ import { checkValue } from '../values/check-value.js'
 import { ActorPool } from './actor-pool.js'
 import { ChangesUnderWay } from './changes-under-way.js'
 import { type Change, type Copy, copyOf, type StoredCopy } from './copy.js'
+import { abridged, toJSON } from './inspected.js'
 import { KeyLocks } from './key-locks.js'
 import { Memory } from './memory.js'
 import type { OutboxPort } from './outbox-port.js'
@@ -99,10 +100,12 @@ export class Engine {
     this.outbox = writing?.createOutbox(this)
 
     const tellInspector = (event: InspectionEvent): void =>
-      guarded(this.report, () => (typeof inspect === 'function' ? inspect(event) : inspect!.next?.(event)))
+      guarded(this.report, () =>
+        typeof inspect === 'function' ? inspect(abridged(event)) : inspect!.next?.(abridged(event)),
+      )
     this.registry = createActor(registryMachine, {
       id: name ?? 'store',
-      input: { name, paused, work: { keys: this.pool, sending: this.outbox?.sending } },
+      input: { name, paused, work: { keys: this.pool, sending: this.outbox?.sending }, ...(inspect && { toJSON }) },
       ...(inspect && { inspect: tellInspector }),
     })
     this.unwatch = storage?.watch(this.records!.prefix, (notice) => guarded(this.report, () => this.hear(notice)))

@@ -9,6 +9,7 @@ import { ChangeWork } from './change-work.js'
 import { type Change, type Copy, responseOf } from './copy.js'
 import type { Engine } from './engine.js'
 import { FetchWork } from './fetch-work.js'
+import { toJSON } from './inspected.js'
 import type { KeyWriter } from './outbox-port.js'
 import { ReadWork } from './read-work.js'
 
@@ -61,6 +62,7 @@ export class KeySession implements KeyWork {
     this.sends = writer?.sends
     if (engine.settings.inspect) this.watchers = new Set()
     const input = { key, pending: engine.outbox?.has(id) ?? false, traits: engine.traits, work: this }
+    if (engine.settings.inspect) Object.assign(input, { toJSON })
     this.actor = createActor(engine.machine, { input, parent: engine.registry, id: `key:${id}` }).start()
     // The registry hears of a failure as the actor's parent.
     this.actor.subscribe({ next: (snapshot) => this.onSnapshot(snapshot), error: () => {} })
