@@ -185,7 +185,7 @@ inPanel("the devtools' keys", (open) => {
       notes = app.openPosts()
       app.mountDevtools({ notes }, { open: true })
       await notes.findAll()
-      notes.pager({ size: 2 }).state.subscribe(() => {})
+      await notes.pager({ size: 2 }).loadNext()
       notes.pause()
       await notes.insertOne({ title: 'New' })
     })

@@ -25,7 +25,7 @@ export function openNotes(options) {
     fetcher: async (key) => {
       server.fetches.push(key)
       if (server.mood === 'holding') await new Promise((resolve) => server.held.push(resolve))
-      return { title: `Note ${key}` }
+      return { title: `Note ${JSON.stringify(key)}` }
     },
     updater: { post: (key, value) => post('put', key, value), remove: (key) => post('remove', key) },
     ...options,
