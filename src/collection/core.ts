@@ -2,7 +2,7 @@ import type { DataResponse } from '../../machines/read-response.js'
 import type { Engine } from '../engine/engine.js'
 import { Turnstile } from '../engine/key-locks.js'
 import { readOnce, sendRead } from '../engine/read-methods.js'
-import { keyId } from '../key-id.js'
+import { keyId, keyOf } from '../key-id.js'
 import type { MutableStore } from '../mutable-store.js'
 import type { Outbox } from '../outbox/outbox.js'
 import { StoreError } from '../store-error.js'
@@ -48,7 +48,7 @@ export class Core {
     this.outbox = outbox
     this.engine = engine
     this.book = new IdBook(engine.records!, engine.report)
-    engine.noticeListeners.add((kind, name) => void this.book.notice(kind, name).catch(() => this.reload()))
+    engine.noticeListeners.add((kind, name) => void this.hearNotice(kind, name).catch(() => this.reload()))
     engine.listeners.add((id, change) => {
       if (id !== undefined && change?.copy.pending === false && this.doubted.delete(id)) this.refetch(id)
     })
@@ -143,10 +143,18 @@ export class Core {
     })
   }
 
-  /** Asks the server about a key for which it pushed a value that may or may not be newer than an edit made here. */
+  /** Asks the server about a key for which two values are known, with no telling which is the newer. */
   doubt(id: string): void {
     if (this.outbox.has(id)) this.doubted.add(id)
     else this.refetch(id)
+  }
+
+  private async hearNotice(kind: string | undefined, name: string | undefined): Promise<void> {
+    await this.book.notice(kind, name)
+    if (kind !== 'ids') return
+    // Until this late notice the item may have been read or written here under the server's id, apart from its first key.
+    const [key, id] = keyOf(name!) as [ItemId, ItemId]
+    if (this.book.serverId(key) === id && (await this.read(id, LOCAL).catch(() => undefined))) this.doubt(keyId(key))
   }
 
   private refetch(id: string): void {

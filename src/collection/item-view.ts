@@ -1,6 +1,7 @@
 import type { DataResponse, Origin } from '../../machines/read-response.js'
 import type { Change } from '../engine/copy.js'
 import { keyId, keyOf } from '../key-id.js'
+import type { Subscription } from '../stream.js'
 import { equal } from '../values/equal.js'
 import { Request } from './absorb.js'
 import { type Core, LOCAL } from './core.js'
@@ -100,6 +101,7 @@ const ITEMS_FOR_A_PAUSE = 500
 export class ItemView {
   private readonly core: Core
   private readonly plan: ViewPlan
+  private readonly counting: Subscription
   private found = new Map<ItemId, Found>()
   private readonly changed = new Set<ItemId>()
   /** The items that a list on its way in has changed. They are shown with it, not one by one before it. */
@@ -115,6 +117,12 @@ export class ItemView {
     this.plan = plan
     core.engine.listeners.add(this.hear)
     core.book.listeners.add(this.hearOfNote)
+    // Another store's insert may be counted only after the notice of its record has been drawn.
+    let { pending } = core.engine.status.get()
+    this.counting = core.engine.status.subscribe((status) => {
+      if (status.pending > pending) this.redrawSoon()
+      pending = status.pending
+    })
   }
 
   /** Runs `step` after all that was asked for before it, so that responses keep their order. */
@@ -174,6 +182,7 @@ export class ItemView {
 
   close(): void {
     this.isOpen = false
+    this.counting.unsubscribe()
     this.core.engine.listeners.delete(this.hear)
     this.core.book.listeners.delete(this.hearOfNote)
   }

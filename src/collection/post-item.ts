@@ -76,7 +76,7 @@ export function itemPoster(core: Core): PostItem {
   async function postItem(key: ItemId, id: ItemId, entry: ItemEntry, context: UpdaterContext<Fields>): Promise<Posted> {
     const { op, order = 0 } = entry
     const operation = await operationOf(id, op, context)
-    const { [idField]: _, ...properties } = await withServerIds(core, key, entry.item!)
+    const { [idField]: _, ...properties } = await withServerIds(core, key, entry)
     const item = { ...entry.item, ...properties, [idField]: id }
     const payload = clone(isProvisional(id) ? properties : item)
     const { value, etag } = await deliver(operation, { key, payload, order, context }, item)

@@ -5,7 +5,7 @@ import { isPlainObject } from '../values/is-plain-object.js'
 import { WriteRejected } from '../write-outcomes.js'
 import type { Edge } from './collection.js'
 import { CORE, type Core } from './core.js'
-import { type Fields, isProvisional } from './entries.js'
+import { type Fields, isProvisional, type ItemEntry } from './entries.js'
 import type { ItemId } from './remote.js'
 
 /** The collection that an edge leads to. */
@@ -29,28 +29,62 @@ function renamed(value: unknown, ids: ReadonlyMap<unknown, ItemId>): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, renamed(member, ids)]))
 }
 
-/** The item with the server's id in place of each provisional one that it holds. An item that it names is sent first. */
-export async function withServerIds(core: Core, key: ItemId, item: Fields): Promise<Fields> {
-  const edges = Object.values(core.options.edges)
-  const ids = new Map<string, ItemId>()
-  for (const [field, value] of Object.entries(item)) {
-    const provisional = field === core.options.idField ? [] : provisionalIdsIn(value)
-    if (provisional.length === 0) continue
-    const edge = edges.find((other) => other.field === field)
-    const target = edge ? targetOf(core, edge) : core
-    await target.load()
-    await Promise.all(provisional.map(async (id) => ids.set(id, await serverIdOf(core, key, target, id, field))))
-  }
-  return ids.size > 0 ? (renamed(item, ids) as Fields) : item
+/** A provisional id in an item's field, and the collection that it belongs to. */
+interface Reference {
+  readonly field: string
+  readonly id: string
+  readonly target: Core
 }
 
-async function serverIdOf(core: Core, from: ItemId, target: Core, id: string, field: string): Promise<ItemId> {
+function referencesIn(core: Core, item: Fields | undefined): Reference[] {
+  const edges = Object.values(core.options.edges)
+  return Object.entries(item ?? {}).flatMap(([field, value]) => {
+    const ids = field === core.options.idField ? [] : provisionalIdsIn(value)
+    const edge = edges.find((other) => other.field === field)
+    return ids.map((id) => ({ field, id, target: edge ? targetOf(core, edge) : core }))
+  })
+}
+
+/** The entry that an unnamed item's insert will send. */
+async function insertOf({ id, target }: Reference): Promise<ItemEntry | undefined> {
+  if (target.book.serverId(id) !== id) return undefined
+  const ledger = await target.engine.locks.edit(id, (held) => target.outbox.load(id, held))
+  return ledger?.writes[0]!.local as ItemEntry | undefined
+}
+
+/** Whether the insert of `key` needs an item whose own insert needs `key`, at any remove, so that neither can go first. */
+async function leadsBack(first: Reference, key: ItemId, order: number): Promise<boolean> {
+  // Every ring has a step from an item to one made no earlier, so a long chain of replies is never walked.
+  if (((await insertOf(first))?.order ?? Infinity) < order) return false
+  const needed = new Map<ItemId, Reference>([[first.id, first]])
+  for (const reference of needed.values()) {
+    for (const next of referencesIn(reference.target, (await insertOf(reference))?.item)) needed.set(next.id, next)
+  }
+  return needed.has(key)
+}
+
+/** The item with the server's id in place of each provisional one that it holds. An item that it names is sent first. */
+export async function withServerIds(core: Core, key: ItemId, { item, order = 0 }: ItemEntry): Promise<Fields> {
+  const resolve = async (reference: Reference): Promise<[string, ItemId]> => {
+    await reference.target.load()
+    if (isProvisional(core.book.serverId(key)) && (await leadsBack(reference, key, order))) {
+      throw new WriteRejected(
+        `This item and the one in "${reference.field}" are both new, and each needs the other's id. Insert one without it first.`,
+      )
+    }
+    return [reference.id, await serverIdOf(core, key, reference)]
+  }
+  const ids = new Map(await Promise.all(referencesIn(core, item).map(resolve)))
+  return (ids.size > 0 ? renamed(item, ids) : item) as Fields
+}
+
+async function serverIdOf(core: Core, from: ItemId, { field, id, target }: Reference): Promise<ItemId> {
   const { book, outbox, engine } = target
   const isNamed = (): boolean => book.serverId(id) !== id
   if (isNamed()) return book.serverId(id)
   await engine.underWay.stored()
   await outbox.recount(id)
-  if (outbox.has(id)) {
+  if (!isNamed() && outbox.has(id)) {
     const { named, followers } = book.awaitName(id)
     // Within one collection the writes that wait could hold every turn, so they wait only for one that has its turn.
     const hasTurn = outbox.sending.hasTurn(id)

@@ -133,3 +133,39 @@ test('an edge that leads to no collection is an error that names its field', asy
   const { posts } = setUp([post], { edges: { author: { field: 'authorId', collection: () => ({}) } } })
   expectStoreError(await reasonOf(posts.findComposite(1)), 'INVALID_OPTION', '"authorId"')
 })
+
+async function nameEachOther(first, second) {
+  const { id } = await first.insertOne({ text: 'a' })
+  const other = await second.insertOne({ text: 'b', friend: id })
+  await first.updateOne({ id, text: 'a', friend: other.id })
+  first.resume()
+  second.resume()
+}
+
+test('two new items can name each other, through an edit of the first', async () => {
+  const { posts, server } = setUp([], { paused: true })
+  await nameEachOther(posts, posts)
+  await eventually(server.items, [
+    { id: 100, text: 'a', friend: 101 },
+    { id: 101, text: 'b', friend: 100 },
+  ])
+})
+
+test.each([
+  ['one collection', false],
+  ['two collections', true],
+])('in %s, inserts that each need the other’s id are rejected', async (_, areTwo) => {
+  const edgeTo = (collection) => ({ friend: { field: 'friend', collection } })
+  const first: any = setUp([], { paused: true, edges: edgeTo(() => second.posts) })
+  const second = areTwo ? setUp([], { paused: true, edges: edgeTo(first.posts) }) : first
+  first.server.check = () => {
+    throw new WriteRejected('no')
+  }
+  await nameEachOther(first.posts, second.posts)
+  const pendingAfterSync = async () => [await first.posts.sync(), await second.posts.sync()]
+  await eventually(pendingAfterSync, [{ pending: 0 }, { pending: 0 }])
+  const rejected = [...(await first.posts.rejectedWrites()), ...(await second.posts.rejectedWrites())]
+  const messages = rejected.map(({ error }) => error.message)
+  expect(messages).toContainEqual(expect.stringContaining("each needs the other's id"))
+  expect([first.server.items(), second.server.items()]).toEqual([[], []])
+})

@@ -1,10 +1,10 @@
 import { fileStorage } from 'storechart/file'
 import { expect, test } from 'vitest'
 import { listen } from '../kit/listen.js'
-import { expectStoreError, reasonOf } from '../kit/promises.js'
-import { recordsOf } from '../kit/storages.js'
+import { expectStoreError, gate, reasonOf, settle } from '../kit/promises.js'
+import { faultyStorage, recordsOf } from '../kit/storages.js'
 import { tempFolder } from '../storage/temp-folder.js'
-import { a, b, BASIC, eventually, local, MANY, setUp, textsOf } from './open.js'
+import { a, b, BASIC, eventually, json, local, MANY, setUp, textsOf } from './open.js'
 
 test.each([
   ['memory', () => ({}), () => ({})],
@@ -85,4 +85,28 @@ test('an older release overwrites nothing of a newer one', async () => {
   expectStoreError(await reasonOf(older.updateOne(a)), 'STORAGE_WRITE', 'newer')
   expect(await older.findAll()).toEqual([a])
   expect(await recordsOf(storage)).toEqual(before)
+})
+
+test('a delete under the server’s id holds though the notice of that id comes after it', async () => {
+  const { posts, storage, open } = setUp()
+  const notices: (() => void)[] = []
+  const watch = (prefix, listener) => storage.watch(prefix, (notice) => notices.push(() => listener(notice)))
+  const other = open({ storage: { ...faultyStorage(storage).storage, watch } })
+  await other.sync()
+  await posts.insertOne({ text: 'a' })
+  await other.deleteOne(100)
+  for (const deliver of notices.splice(0)) deliver()
+  await eventually(() => posts.findAll(local), [])
+})
+
+test('an open list shows another collection’s insert though its outbox is slow to read', async () => {
+  const { posts, storage, open } = setUp([], { paused: true })
+  const slow = gate()
+  const get = async (key) => (key.includes('/outbox/provisional') && (await slow.passed), storage.get(key))
+  const reader = listen(open({ storage: { ...faultyStorage(storage).storage, get } }).observeAll())
+  await reader.take(2)
+  const { id } = await posts.insertOne({ text: 'new' })
+  await settle()
+  slow.open()
+  await reader.hears(`S ${json([{ text: 'new', id }])} pending`)
 })
