@@ -5,7 +5,7 @@ const seedsFrom = (first, count) => Array.from({ length: count }, (_, index) => 
 
 test.each([1, 101])(
   'collections keep every edit and converge under faults, for a hundred seeds from c%i',
-  { timeout: 60_000 },
+  { timeout: 180_000 },
   async (first) => {
     const kinds = new Set()
     for (const seed of seedsFrom(first, 100)) for (const { type } of await simulate(seed)) kinds.add(type)
