@@ -8,7 +8,7 @@ import type { ItemId } from './collection/remote.js'
 import type { Copy } from './engine/copy.js'
 import { ENGINE, type Engine } from './engine/engine.js'
 import { storeMethods } from './engine/store-methods.js'
-import { keyOf } from './key-id.js'
+import { keyId, keyOf } from './key-id.js'
 import type { ListedWrite, MutableStore } from './mutable-store.js'
 import type { Outbox } from './outbox/outbox.js'
 import type { Store } from './store.js'
@@ -99,6 +99,11 @@ export class Inside {
     const ids = new Set(memory.lru.size > 0 ? memory.ids() : [])
     for (const id of pool.sessions.keys()) ids.add(id)
     for (const id of this.pendingCounts?.keys() ?? []) ids.add(id)
+    // An item that was made here stays under its provisional id, so the key of the server's id is not a second item.
+    for (const id of ids) {
+      const serverId = this.mayBeRenamed(id) ? this.core!.book.serverId(id) : id
+      if (serverId !== id && this.core!.keyFor(serverId) === id) ids.delete(keyId(serverId))
+    }
     return ids
   }
 
