@@ -173,6 +173,22 @@ describe.skipIf(!chromium)('the demo', { timeout: 120_000 }, () => {
     expect(writes).toEqual([THEIR_WRITE, `PUT /todos/seed-1 "${THEIRS}" done`])
   })
 
+  test('an edit that queued behind another still merges, though it holds an old version number', async () => {
+    const { tab, writes, origin } = await open()
+    await tab.setServer(false)
+    await tab.rename(TRAIN, 'Mine')
+    await tab.tick('Mine')
+    await tab.page.route('**/api/todos/seed-1', async (route) => {
+      const isSecondEdit = route.request().method() === 'PUT' && writes.length === 1
+      if (isSecondEdit) {
+        await tab.page.request.patch(`${origin}/backstage/someone-else/todos/seed-1`, { data: { title: THEIRS } })
+      }
+      await route.continue()
+    })
+    await tab.setServer(true)
+    await soon(() => writes).toEqual(['PUT /todos/seed-1 "Mine"', THEIR_WRITE, `PUT /todos/seed-1 "${THEIRS}" done`])
+  })
+
   test('deleting an item that someone else changed is a conflict', async () => {
     const { tab, writes } = await open()
     await tab.editAsSomeoneElse(TRAIN)

@@ -19,6 +19,7 @@ try {
   const page = await browser.context.newPage()
   await page.setViewportSize({ width: Number(width), height: 800 })
   await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' })
+  page.on('pageerror', (error) => console.error(error))
   await page.goto(demo.url)
   const app = demoPage(page)
 

@@ -20,7 +20,7 @@ export function Conflict({ id, writes, onGone }: Props) {
 
   return (
     <section className="choice" aria-label={`Conflict: ${(mine ?? theirs)?.title ?? 'a deleted item'}`}>
-      <h3>You and someone else both changed this item</h3>
+      <h3>Someone else changed this too</h3>
       <Version name="Mine" todo={mine}>
         <button onClick={() => void choose.write(() => keepMine(id, mine, writeIds))}>Keep mine</button>
       </Version>

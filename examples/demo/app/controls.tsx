@@ -7,7 +7,7 @@ export function Controls() {
   const { data: isOnline } = useRead(online, 'api', { refresh: true })
   const flip = useWrite(setOnline)
   return (
-    <header className="controls">
+    <header>
       <h1>Storechart</h1>
       <p className="lead">A list that keeps your edits, with or without its server.</p>
 
@@ -28,7 +28,13 @@ export function Controls() {
         </label>
       )}
       <Problem error={flip.error} />
+    </header>
+  )
+}
 
+export function Steps() {
+  return (
+    <aside>
       <h2>Try this</h2>
       <ol>
         <li>Switch the server off. Add, rename, tick and delete.</li>
@@ -44,6 +50,6 @@ export function Controls() {
         </li>
         <li>Switch the server on, and settle the conflict.</li>
       </ol>
-    </header>
+    </aside>
   )
 }

@@ -1,7 +1,7 @@
 import { StrictMode } from 'react'
 import { createRoot } from 'react-dom/client'
 import { mountDevtools } from 'storechart/devtools'
-import { Controls } from './controls.js'
+import { Controls, Steps } from './controls.js'
 import { TodoList } from './todo-list.js'
 import { todos } from './todos.js'
 
@@ -9,6 +9,7 @@ createRoot(document.getElementById('app')!).render(
   <StrictMode>
     <Controls />
     <TodoList />
+    <Steps />
   </StrictMode>,
 )
 

@@ -37,7 +37,7 @@ export function TodoList() {
     <main className="card">
       <div className="card-head">
         <h2 ref={heading} tabIndex={-1}>
-          Before the trip
+          Trip list
         </h2>
         <span role="status" className={`mark ${tone}`}>
           {status}

@@ -46,8 +46,10 @@ export function TodoRow({ todo, isUnsent, hasConflict, onGone }: Props) {
             <input type="checkbox" checked={done} onChange={() => void run(() => setDone(id, !done))} />
             <span>{title}</span>
           </label>
-          {hasConflict && <span className="mark conflict">Conflict</span>}
-          {isUnsent && <span className="mark unsent">Unsent</span>}
+          <span className="marks">
+            {hasConflict && <span className="mark conflict">Conflict</span>}
+            {isUnsent && <span className="mark unsent">Unsent</span>}
+          </span>
           <span className="actions">
             <IconButton ref={renameButton} icon="pencil" label="Rename" of={title} onClick={() => setEditing(todo)} />
             <IconButton icon="person" label="Edit as someone else" of={title} onClick={() => void run(meddle)} />
@@ -55,7 +57,7 @@ export function TodoRow({ todo, isUnsent, hasConflict, onGone }: Props) {
           </span>
         </>
       )}
-      <p className="aside" aria-live="polite">
+      <p className="note" aria-live="polite">
         {theirEdit?.after === todo.version && `On the server, someone else has made this “${theirEdit.title}”.`}
       </p>
       <Problem error={error} />

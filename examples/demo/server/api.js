@@ -27,7 +27,7 @@ const etagOf = (todo) => `"${todo.version}"`
 /** Refuses a write that was based on another version, and numbers the version that it makes. */
 function ifMatch(find) {
   return (request, response, next) => {
-    const current = find(request.params.id)
+    const current = request.params.id && find(request.params.id)
     const expected = request.get('if-match')
     if (current && expected && expected !== etagOf(current)) return response.status(412).json({})
     request.body.version = (current?.version ?? 0) + 1
