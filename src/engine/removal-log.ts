@@ -9,7 +9,7 @@ export interface RemovalRecord {
   readonly count: number
   /** The latest removals, as `<kind>:<hash>`, or `<kind>:*` for all at once. */
   readonly marks: readonly string[]
-  /** When every pending write was last discarded. */
+  /** When `clearAll` last discarded a write. It stands in for the marks when there were too many to keep. */
   readonly discardedAllAt?: number
   /** `invalidateAll` has run, so a row of the user's source of truth that has no record here is stale. */
   readonly invalidatedAll?: boolean

@@ -2,15 +2,18 @@ import { inBatches } from '../engine/in-batches.js'
 import type { KeySession } from '../engine/key-session.js'
 import { type Held, splitName } from '../engine/records.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
-import { idsOf, newLedger } from './ledger.js'
+import { idsOf, type Ledger, newLedger } from './ledger.js'
 import type { Outbox } from './outbox.js'
 
 /** Drops a key's pending writes and their base. The clear that asked for this tells the chart and the streams. */
-async function dropLedger(box: KeyOutbox, held: Held): Promise<void> {
+async function dropLedger(
+  box: KeyOutbox,
+  held: Held,
+  log: (ledger: Ledger) => Promise<void> | undefined,
+): Promise<void> {
   const ledger = await box.load(held)
   if (!ledger) return
-  const { engine } = box.session
-  await engine.source.log?.add('discarded', ledger.writes.flatMap(idsOf))
+  await log(ledger)
   await box.commit(newLedger({ local: undefined }, []), [], held)
   box.answerRejected(ledger.writes.map((write) => ({ write, error: discardedError() })))
 }
@@ -18,8 +21,8 @@ async function dropLedger(box: KeyOutbox, held: Held): Promise<void> {
 /** Drops a key's pending and rejected writes, its set-aside records, and whatever a crash left of them. */
 export async function eraseKey(box: KeyOutbox, held: Held): Promise<void> {
   const { outbox, session } = box
-  const { records } = session.engine
-  await dropLedger(box, held)
+  const { records, source } = session.engine
+  await dropLedger(box, held, ({ writes }) => source.log?.add('discarded', writes.flatMap(idsOf)))
   await outbox.rejected.refresh()
   await inBatches(outbox.rejected.writeIdsOf(session.id), (writeId) => outbox.rejected.delete(writeId, held))
   for (const kind of records ? (['queued', 'aside'] as const) : []) {
@@ -32,12 +35,16 @@ export async function eraseKey(box: KeyOutbox, held: Held): Promise<void> {
 /** The same for every key. */
 export async function eraseAll(outbox: Outbox, boxOf: (session: KeySession) => KeyOutbox): Promise<void> {
   const { locks, records, pool, source, clock } = outbox.engine
-  await source.log?.add('discarded', [], { discardedAllAt: clock.now() })
   await inBatches(new Set([...(await outbox.ledgers.ids()), ...outbox.sending.counts.keys()]), (id) =>
     locks.edit(id, async (held) => {
       const session = pool.sessions.get(id)
-      if (session) await dropLedger(boxOf(session), held)
-      else await outbox.save(id, await outbox.load(id, held), undefined, held)
+      // Logged under the key's lock, so that no store can find a write gone without finding out why.
+      const log = (ledger: Ledger): Promise<void> | undefined =>
+        source.log?.add('discarded', ledger.writes.flatMap(idsOf), { discardedAllAt: clock.now() })
+      if (session) return dropLedger(boxOf(session), held, log)
+      const ledger = await outbox.load(id, held)
+      if (ledger) await log(ledger)
+      await outbox.save(id, ledger, undefined, held)
     }),
   )
   await outbox.rejected.refresh()

@@ -4,7 +4,7 @@ import { simulate } from './simulate.js'
 const seedsFrom = (first, count) => Array.from({ length: count }, (_, index) => first + index)
 
 /** Seeds that have found a fault. They stand for it only until the script or the engine's awaits change. */
-const TELLING_SEEDS = [17, 173, 877, 1231, 2254]
+const TELLING_SEEDS = [17, 173, 877, 1231, 2254, 118_829]
 
 test.each([1, 101, 201, 301])(
   'the five promises hold under faults, for a hundred seeds from %i',

@@ -50,3 +50,30 @@ test('a fetch is repeated when more keys were cleared meanwhile than the storage
   await answer(deaf.fetcher, 'new')
   expect(await result).toBe('new')
 })
+
+test('a write made while another store discards everything is not called synced', async () => {
+  const place = sharedPlace()
+  const writer = openMutableStore({
+    ...place,
+    storage: { ...place.storage, watch: () => () => {} },
+    syncConcurrency: 1,
+  })
+  let result
+  // The write comes after the other store has begun, and before it lists the outbox. It waits behind another key.
+  const list = async (prefix) => {
+    if (other.isClearing && !result) {
+      await place.clock.advance(10)
+      await writer.store.write('first', 'a', { wait: 'local' })
+      result = writer.store.write('k', 'b')
+      await place.clock.advance(10)
+    }
+    return place.storage.list(prefix)
+  }
+  const other = { isClearing: false }
+  const { store } = openMutableStore({ ...place, storage: { ...place.storage, list, watch: () => () => {} } })
+  await store.pendingWrites()
+  other.isClearing = true
+  await store.clearAll({ discardWrites: true })
+  await answer(writer.updater)
+  expect(await result).toMatchObject({ status: 'rejected', error: { code: 'DISCARDED' } })
+})
