@@ -15,7 +15,7 @@ async function call<Reply>(url: string, method = 'GET', body?: object): Promise<
 export const online = createStore({
   name: 'demo-online',
   storage,
-  fetcher: (_: 'api') => call<boolean>('/backstage/online'),
+  fetcher: (_key: 'api') => call<boolean>('/backstage/online'),
 })
 
 export async function setOnline(isOnline: boolean) {
