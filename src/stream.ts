@@ -49,7 +49,15 @@ export function observerOf<T>(listener: Listener<T>, report: (error: unknown) =>
   ])
   const observer = typeof listener === 'function' ? { next: listener } : listener
   return {
-    next: (value) => guarded(report, () => observer.next?.(value)),
+    // Spelled out, because a closure for each value and each reader would be most of the cost of a broadcast.
+    next: (value) => {
+      try {
+        const result = observer.next?.(value)
+        if (result instanceof Promise) result.catch(report)
+      } catch (error) {
+        report(error)
+      }
+    },
     complete: () => guarded(report, () => observer.complete?.()),
   }
 }
@@ -85,10 +93,11 @@ export function createStream<T>(
     let isSubscribed = true
     let early: (() => void)[] | undefined = []
     const deliver = (call: () => void): void => void (early ? early.push(call) : isSubscribed && call())
+    const later = (value: T): void => deliver(() => signal?.aborted || observer.next(value))
     let end: (() => void) | undefined
     try {
       end = start({
-        next: (value) => deliver(() => signal?.aborted || observer.next(value)),
+        next: (value) => (early ? later(value) : observer.next(value)),
         complete: () => deliver(observer.complete),
       })
     } catch (error) {

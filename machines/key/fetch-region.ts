@@ -32,7 +32,11 @@ export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
   states: {
     idle: {
       description: 'No request is under way.',
-      on: { 'fetch.wanted': whenWanted },
+      on: {
+        'fetch.wanted': whenWanted,
+        // The usual cold read starts its fetch in the step of the miss, which saves a step.
+        'cache.missed': { guard: 'missLeadsToPlainFetch', target: 'fetching', actions: 'beginRun' },
+      },
     },
     preparing: {
       description: "Looks for pending writes, a recent answer and another store's fetch.",

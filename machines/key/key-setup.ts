@@ -80,6 +80,8 @@ export const keySetup = /* @__PURE__ */ setup({
     foundNothingLocal: (step) => lookupOf(step).policy === 'local-only' && !step.context.findings.served,
     foundUnsentWrite: (step) => mayFetch(lookupOf(step)) && step.context.findings.pending,
 
+    missLeadsToPlainFetch: ({ context: { changing, lookups, pending, traits } }) =>
+      !changing && !pending && !traits.hasSource && !traits.preparesFetch && lookups[0]?.policy === 'cached',
     needsPreparing: ({ context }) => context.traits.preparesFetch || context.pending,
     insistsOnNetwork: ({ context, event }) => context.run.shared && !(event as EventOf<'fetch.wanted'>).shared,
     takesRemote: ({ context }) => context.traits.takesRemote,

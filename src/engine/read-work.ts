@@ -160,7 +160,8 @@ export class ReadWork implements ReadPort {
     if (change.isOutcome && !change.live) audience.releaseFetch()
     const looking = audience.groups.flatMap(({ readers }) => [...readers])
     const response = session.responseTo(change)
-    if (!change.quiet) audience.tell(new Set([...audience.streams, ...waiting, ...looking]), response)
+    const others = [...waiting, ...looking].filter(({ kind }) => kind !== 'stream')
+    if (!change.quiet) audience.tell(others.length > 0 ? [...audience.streams, ...others] : audience.streams, response)
     else if (looking.length > 0) audience.tell(looking, response)
     if (!change.quiet && origin !== 'updater' && copy.value !== undefined) engine.announce(session.key, copy.value)
   }

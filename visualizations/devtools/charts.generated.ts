@@ -90,7 +90,12 @@ const fetch: RegionSketch = {
   ],
   arrows: [
     ['idle', 'preparing', 'fetch.wanted [needsPreparing]', 'M87 24V35'],
-    ['idle', 'fetching', 'fetch.wanted [else]', 'M144 18H153q6 0 6 6V101q0 6 -6 6H144'],
+    [
+      'idle',
+      'fetching',
+      'fetch.wanted [else], cache.missed [missLeadsToPlainFetch]',
+      'M144 18H153q6 0 6 6V101q0 6 -6 6H144',
+    ],
     ['preparing', 'fetching', 'fetch.prepared', 'M144 51H153q6 0 6 6V101q0 6 -6 6H144'],
     ['preparing', 'idle', 'fetch.needless', 'M67 35V24'],
     ['preparing', 'resolvingWrites', 'writes.found', 'M87 57V68'],

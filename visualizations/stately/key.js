@@ -159,6 +159,7 @@ export const machine = createMachine({
               { guard: 'needsPreparing', target: 'preparing', actions: 'beginRun' },
               { target: 'fetching', actions: 'beginRun' },
             ],
+            'cache.missed': { guard: 'missLeadsToPlainFetch', target: 'fetching', actions: 'beginRun' },
           },
         },
         preparing: {
