@@ -222,6 +222,17 @@ describe.skipIf(!chromium)('the demo', { timeout: 120_000 }, () => {
     await soon(tab.versions).toEqual(['From the first tab', 'From the second tab'])
   })
 
+  test('an open form keeps its text when a new item pushes its row off the page', async () => {
+    const { tab, writes } = await open()
+    await tab.button(`Rename: ${TENT}`).click()
+    await tab.page.getByLabel('Title', { exact: true }).fill('Buy a tent')
+    await tab.add('Pack the kite')
+    await soon(() => writes).toEqual(['POST /todos "Pack the kite"'])
+    await tab.page.getByText('6 shown').waitFor()
+    await tab.button('Save').click()
+    await soon(() => writes).toEqual(['POST /todos "Pack the kite"', 'PUT /todos/seed-6 "Buy a tent"'])
+  })
+
   test('pages that were loaded open offline, and the rest come when the server is back', async () => {
     const { tab, onServer } = await open()
     const all = await onServer()

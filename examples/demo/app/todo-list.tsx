@@ -5,7 +5,7 @@ import { Conflict } from './conflict.js'
 import { IconButton } from './icon.js'
 import { Problem } from './problem.js'
 import { TodoRow } from './todo-row.js'
-import { add, todos } from './todos.js'
+import { add, type Todo, todos } from './todos.js'
 
 export function TodoList() {
   const list = usePager(todos, { size: 6, sort: '-createdAt', refresh: true })
@@ -18,9 +18,17 @@ export function TodoList() {
   const { data: isOnline } = useRead(online, 'api')
   const count = useSyncStatus(todos).pending
   const isSettled = isOnline === true && count === 0
+  const lastRefresh = useRef(Promise.resolve())
   useEffect(() => {
-    if (isSettled) void refresh()
+    // In turn, because a refresh that overlaps another shares its request, which may be older than our writes.
+    if (isSettled) lastRefresh.current = lastRefresh.current.then(refresh)
   }, [isSettled, refresh])
+
+  // An item with an open form stays, with what was typed, even if it slides off the loaded pages.
+  const [forms, setForms] = useState<Record<string, Todo | undefined>>({})
+  const strays = Object.values(forms).flatMap((todo) =>
+    todo && !list.items.some(({ id }) => id === todo.id) ? todo : [],
+  )
 
   // The focus needs somewhere to go when its row or its conflict is removed.
   const heading = useRef<HTMLHeadingElement>(null)
@@ -53,12 +61,14 @@ export function TodoList() {
       </div>
 
       <ul aria-label="Items" aria-busy={list.loading !== undefined}>
-        {list.items.map((todo) => (
+        {[...list.items, ...strays].map((todo) => (
           <TodoRow
             key={todo.id}
             todo={todo}
             isUnsent={unsent.has(todo.id)}
             hasConflict={conflicts.has(todo.id)}
+            editing={forms[todo.id]}
+            setEditing={(base) => setForms((open) => ({ ...open, [todo.id]: base }))}
             onGone={focusHeading}
           />
         ))}

@@ -10,19 +10,22 @@ interface Props {
   todo: Todo
   isUnsent: boolean
   hasConflict: boolean
+  /** The item as it was when its rename form opened. */
+  editing: Todo | undefined
+  setEditing: (todo: Todo | undefined) => void
   onGone: () => void
 }
 
-export function TodoRow({ todo, isUnsent, hasConflict, onGone }: Props) {
+export function TodoRow({ todo, isUnsent, hasConflict, editing, setEditing, onGone }: Props) {
   const { id, title, done } = todo
-  const [editing, setEditing] = useState<Todo>()
   const [theirEdit, setTheirEdit] = useState<{ title: string; after: number }>()
   const { write: run, error } = useWrite((action: () => Promise<unknown>) => action())
   const renameButton = useRef<HTMLButtonElement>(null)
 
   function closeForm() {
     flushSync(() => setEditing(undefined))
-    renameButton.current?.focus()
+    if (renameButton.current) renameButton.current.focus()
+    else onGone()
   }
 
   async function save(base: Todo, typed: string) {
