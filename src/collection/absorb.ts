@@ -4,7 +4,7 @@ import type { Arrival } from '../engine/store-primed.js'
 import { keyId } from '../key-id.js'
 import { equal } from '../values/equal.js'
 import { type Core, LOCAL } from './core.js'
-import { ALL, byId, type Fields, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
+import { ALL, byId, type Fields, isProvisional, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
 import type { ItemId } from './remote.js'
 import { twinsIn } from './twins.js'
 
@@ -60,7 +60,10 @@ export class Request implements Arrival {
   isOutdated(id: string, updatedAt: number | undefined): boolean {
     // Another store's notice may be late, but its record is dated. A date in the future is a wrong clock's.
     const isNewer = updatedAt !== undefined && updatedAt > this.startedAt && updatedAt <= this.core.engine.clock.now()
-    return isNewer || this.signal.aborted || this.changed.has(id)
+    if (isNewer || this.signal.aborted || this.changed.has(id)) return true
+    // The date does not say which came first, so the answer stands until a notice says that there was a write.
+    if (updatedAt !== undefined && updatedAt >= this.startedAt) this.core.overwritten.add(id)
+    return false
   }
 
   /** Stores what the server said of some keys. `undefined` removes a key. Keys with pending writes keep those. */
@@ -82,11 +85,22 @@ export class Request implements Arrival {
     const { core } = this
     const items = byId(given, core.options.idField)
     const former = (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
+    // The note that another store added an item may be heard of before the one with its id, and the list has only that id.
+    if (this.addedAndLacking(items, covers).length > 0) await core.book.load().catch(core.engine.report)
     for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
     await this.store(Array.from(items, ([id, item]) => [core.keyFor(id), { item: core.engine.detach(item) }] as const))
     const twins = await twinsIn(core, items, former)
     await (key[0] === 'all' ? this.dropMissing(items, former, covers) : this.forgetPlaced(items, former))
     return { ids: [...items.keys()], covers, twins }
+  }
+
+  /** The keys of the added items that a list is new enough to have, and does not seem to. */
+  private addedAndLacking(items: Map<ItemId, Fields>, covers: readonly string[]): ItemId[] {
+    const { book } = this.core
+    const covered = new Set(covers)
+    return [...book.added].flatMap(([key, { name }]) =>
+      covered.has(name) && !items.has(book.serverId(key)) ? key : [],
+    )
   }
 
   /** Removes the items that the whole list had, or should have had, and no longer has. */
@@ -96,9 +110,10 @@ export class Request implements Arrival {
     covers: readonly string[],
   ): Promise<void> {
     const { core } = this
-    const covered = new Set(covers)
-    const added = [...core.book.added].flatMap(([key, { name }]) => (covered.has(name) ? key : []))
-    const missing = [...(former?.ids ?? []), ...added].filter((id) => !items.has(core.book.serverId(id)))
+    const missing = [...(former?.ids ?? []), ...this.addedAndLacking(items, covers)].filter((key) => {
+      const id = core.book.serverId(key)
+      return !items.has(id) && !isProvisional(id)
+    })
     await this.store(missing.map((id) => [core.keyFor(id), undefined] as const))
     // One list later, so that a store that still shows the list before does not lose the item from sight.
     await core.book.forgetAdded(former?.covers ?? []).catch(core.engine.report)

@@ -33,6 +33,8 @@ export class Core {
   readonly outbox: Outbox
   readonly engine: Engine
   readonly book: IdBook
+  /** The keys where a list replaced a record that may have been another store's later write. */
+  readonly overwritten = new Set<string>()
   /** The keys that are to be fetched once their writes are sent. */
   private readonly doubted = new Set<string>()
   /** The requests for many items that have not ended. */
@@ -150,6 +152,7 @@ export class Core {
   }
 
   private async hearNotice(kind: string | undefined, name: string | undefined): Promise<void> {
+    if (kind === 'outbox' && this.overwritten.delete(name!)) this.doubt(name!)
     await this.book.notice(kind, name)
     if (kind !== 'ids') return
     // Until this late notice the item may have been read or written here under the server's id, apart from its first key.

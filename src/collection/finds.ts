@@ -3,7 +3,7 @@ import { keyId, keyOf } from '../key-id.js'
 import { type Core, LOCAL } from './core.js'
 import type { Reading } from './data-sources.js'
 import { ALL, type Fields, isItemId, type ItemEntry, type ListEntry } from './entries.js'
-import { type Found, inOrderMade, itemsOf, listedKeys, loadItems, unlistedKeys } from './item-view.js'
+import { type Found, inOrderMade, isCleared, itemsOf, listedKeys, loadItems, unlistedKeys } from './item-view.js'
 import type { ItemId } from './remote.js'
 
 export async function findItem(core: Core, id: ItemId, reading: Reading): Promise<Fields | undefined> {
@@ -46,6 +46,8 @@ export async function findList(core: Core, reading: Reading): Promise<Fields[]> 
     (error) => errors.push(error),
   )
   core.engine.checkOpen()
+  // What a clear has left of the items is not the list, and to fetch them again would undo the clear.
+  if (errors.some(isCleared)) throw errors.find(isCleared)
   if (errors.length > 0 && !read.some(Boolean)) throw errors[0]
   // One item that is out of reach must not hide the rest, nor go missing unseen.
   if (errors.length > 0) core.engine.report(errors[0])

@@ -1,6 +1,7 @@
 import type { DataResponse, Origin } from '../../machines/read-response.js'
 import type { Change } from '../engine/copy.js'
 import { keyId, keyOf } from '../key-id.js'
+import { StoreError } from '../store-error.js'
 import type { Subscription } from '../stream.js'
 import { equal } from '../values/equal.js'
 import { Request } from './absorb.js'
@@ -53,6 +54,8 @@ export function itemsOf(core: Core, found: readonly Found[]): Items {
   }
   return { items: [...items.values()], pending: found.some((response) => response?.pending) }
 }
+
+export const isCleared = (error: unknown): boolean => error instanceof StoreError && error.code === 'CLEARED'
 
 /** Reads items from wherever they are here. With `mayFetch`, a listed one that is nowhere here is fetched. */
 export async function loadItems(
@@ -154,7 +157,9 @@ export class ItemView {
     const found = new Map<ItemId, Found>()
     const toRead: ItemId[] = []
     for (const key of [...listed, ...unlisted]) {
-      if (before.has(key) && !changed.has(key)) found.set(key, before.get(key))
+      // A read that the disk failed finds nothing too, and no change need follow, so each new list looks again.
+      const isKnown = isNews ? before.get(key) !== undefined : before.has(key)
+      if (isKnown && !changed.has(key)) found.set(key, before.get(key))
       else toRead.push(key)
     }
     this.found = found
@@ -168,6 +173,8 @@ export class ItemView {
       found.set(key, now && then && equal(now.value, then.value) ? { ...now, value: then.value } : now)
     }
     if (!this.isOpen || core.engine.isClosed) return
+    // A clear is no failure, and what it has left of the items is not the list. The next drawing waits for its end.
+    if (errors.some(isCleared)) return this.redraw(isNews)
     const get = (key: ItemId): Found => found.get(key)
     const next = itemsOf(core, plan.arrange([...listed].map(get), inOrderMade(core, unlisted, get).map(get)))
     const { shown } = this

@@ -1,5 +1,6 @@
 import { isObject } from '../check-options.js'
 import { isFetcherResult } from '../fetcher-result.js'
+import { keyId } from '../key-id.js'
 import { mergeFields } from '../merge-fields.js'
 import type { UpdaterContext } from '../updater.js'
 import { clone } from '../values/clone.js'
@@ -110,7 +111,11 @@ export function itemPoster(core: Core): PostItem {
     if (home === key) return posted
     const request = new Request(core, signal)
     try {
-      await request.store([[home, canFind(core) ? await entryOnServer(id, signal) : posted.entry]])
+      const entry = canFind(core) ? await entryOnServer(id, signal) : posted.entry
+      await request.store([[home, entry]])
+      // A write under the first key keeps this answer out, though its own may be the older of the two.
+      const kept = await core.read<ItemEntry>(home, LOCAL)
+      if (kept?.pending || !equal(kept?.value.item, entry.item)) core.doubt(keyId(home))
     } finally {
       request.end()
     }

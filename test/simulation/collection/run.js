@@ -125,11 +125,23 @@ export class CollectionRun extends Stage {
       const last = sights.findLast(({ stream }) => stream === opening.at)
       // A fetch that changes nothing is no news to a stream that has had no value.
       if (!last || (opening.targets && !this.#keepsIds())) continue
-      const wanted = opening.targets?.flatMap(({ tag }) => list.filter((item) => item.tag === tag)) ?? list
+      const targets = opening.targets?.filter(({ tag }) => !this.#awaitsNews(opening, tag, sights))
+      const wanted = targets?.flatMap(({ tag }) => list.filter((item) => item.tag === tag)) ?? list
       // A list says nothing of an item that it never had, so only those that the server has are compared.
       const shown = opening.targets ? last.items.filter(({ tag }) => list.some((item) => item.tag === tag)) : last.items
       assert.ok(isDeepStrictEqual(shown, wanted), `The stream from ${opening.at} does not end at the server's items.`)
     }
+  }
+
+  /** A limit: a `remoteOnly` stream whose fetch of an item failed goes without it until it is fetched by id, or changes. */
+  #awaitsNews({ at, options }, tag, sights) {
+    const hasFailed = ({ stream, response }) =>
+      stream === at && response?.type === 'error' && response.origin === 'fetcher'
+    return (
+      options.sources === DataSources.remoteOnly &&
+      this.world.history.some(hasFailed) &&
+      !sights.some(({ stream, items }) => stream === at && items.some((item) => item.tag === tag))
+    )
   }
 
   #keepsIds() {
