@@ -13,12 +13,17 @@ export interface QueuedWrite {
   readonly covers?: readonly string[]
 }
 
+export interface Base extends StoredCopy {
+  /** What the pending writes were made from, where the server has since given its own version of that. */
+  readonly edited?: unknown
+}
+
 /** A key's pending writes. It is replaced as a whole, so every step in their life is atomic. */
 export interface Ledger {
   /** Oldest first. The last is the key's value. */
   readonly writes: readonly QueuedWrite[]
   /** The last confirmed value. */
-  readonly base: StoredCopy
+  readonly base: Base
   /** These four are about the oldest write. */
   readonly attempts: number
   readonly conflicts: number
@@ -26,9 +31,14 @@ export interface Ledger {
   readonly hold?: { readonly at: number; readonly ms: number } | undefined
 }
 
-export function newLedger(base: StoredCopy, writes: readonly QueuedWrite[], conflicts = 0): Ledger {
-  const { local, updatedAt, etag, invalidated } = base
-  return { writes, base: { local, updatedAt, etag, invalidated }, attempts: 0, conflicts }
+export function newLedger(base: Base, writes: readonly QueuedWrite[], conflicts = 0): Ledger {
+  const { local, updatedAt, etag, invalidated, edited } = base
+  return {
+    writes,
+    base: { local, updatedAt, etag, invalidated, ...(edited !== undefined && { edited }) },
+    attempts: 0,
+    conflicts,
+  }
 }
 
 export function idsOf({ writeId, covers = [] }: QueuedWrite): string[] {

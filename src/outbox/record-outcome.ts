@@ -2,6 +2,7 @@ import type { StoredCopy } from '../engine/copy.js'
 import { type Held, uniqueId } from '../engine/records.js'
 import { isFetcherResult } from '../fetcher-result.js'
 import { guarded } from '../stream.js'
+import { equal } from '../values/equal.js'
 import { WriteConflict, WriteRejected } from '../write-outcomes.js'
 import type { KeyOutbox } from './key-outbox.js'
 import { coalesce, idsOf, type Ledger, newLedger, type QueuedWrite } from './ledger.js'
@@ -13,6 +14,8 @@ export interface Attempt {
   readonly write: QueuedWrite
   readonly value: unknown
   readonly base: unknown
+  /** What the write was made from, in stored form. */
+  readonly edited: unknown
   readonly etag: string | undefined
   readonly number: number
   readonly conflicts: number
@@ -63,7 +66,12 @@ export async function recordSuccess(
       const local = outbox.options.rebase?.(next.local, write.local, base.local) ?? next.local
       return local === next.local ? next : { ...next, local }
     }
-    await box.publish(newLedger(base, behindOldest(box, ledger).map(rebased)), [], held)
+    const waiting = behindOldest(box, ledger)
+    const writes = waiting.map(rebased)
+    // They lack what the server set, such as a version number. A later merge must not take that for their own edit.
+    const isBehind =
+      writes.length > 0 && writes.every((next, at) => next === waiting[at]) && !equal(base.local, write.local)
+    await box.publish(newLedger({ ...base, edited: isBehind ? write.local : undefined }, writes), [], held)
     // A crash while it was being rejected may have left it in both lists.
     if (outbox.rejected.ids.has(write.writeId)) await outbox.rejected.delete(write.writeId, held).catch(engine.report)
   })
@@ -149,7 +157,12 @@ export async function recordConflict(
     for (const write of unresolved) {
       try {
         const local = await engine.fromStored(write.local, key)
-        const value = await outbox.resolve({ key, base: attempt.base, local, remote: conflict.remote })
+        const value = await outbox.resolve({
+          key,
+          base: await engine.fromStored(attempt.edited, key),
+          local,
+          remote: conflict.remote,
+        })
         resolved.set(write.writeId, { local: await engine.toStored(value, key) })
       } catch (error) {
         if (!(error instanceof WriteRejected)) throw error

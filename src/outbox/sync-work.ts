@@ -90,7 +90,8 @@ export class SyncWork implements SyncPort {
         // Counted before the post, so that a restart knows that the server may have it. A full disk must not stop it.
         await box.save({ ...ledger, attempts: number, hold: undefined }, held).catch(engine.report)
         if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
-        this.attempt = { write, value, base, etag: ledger.base.etag, number, conflicts: ledger.conflicts }
+        const { local, edited = local, etag } = ledger.base
+        this.attempt = { write, value, base, edited, etag, number, conflicts: ledger.conflicts }
         task.send({ type: 'claim.ready' })
       })
     }

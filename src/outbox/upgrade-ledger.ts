@@ -28,9 +28,9 @@ export async function upgradeLedger(
       )
     }
   }
-  const local =
-    ledger.base.local === undefined ? undefined : await source.upgrade(ledger.base.local, version).catch(report)
-  const base = { ...ledger.base, local }
+  const upgraded = (old: unknown): unknown =>
+    old === undefined ? undefined : source.upgrade(old, version).catch(report)
+  const base = { ...ledger.base, local: await upgraded(ledger.base.local), edited: await upgraded(ledger.base.edited) }
   const keepsOldest = writes[0]?.writeId === ledger.writes[0]!.writeId
   return outbox.save(id, ledger, keepsOldest ? { ...ledger, base, writes } : newLedger(base, writes), held)
 }

@@ -1,6 +1,7 @@
 import { WriteConflict, WriteRejected } from 'storechart'
+import { manualUpdater } from 'storechart/testing'
 import { describe, expect, test, vi } from 'vitest'
-import { answer, fail, valuesOf } from '../kit/calls.js'
+import { answer, fail, load, valuesOf } from '../kit/calls.js'
 import { opened } from '../kit/listen.js'
 import { gate, isWaiting, settle, throwing } from '../kit/promises.js'
 import { openMutableStore, sharedPlace } from '../kit/stores.js'
@@ -159,4 +160,18 @@ describe('a write that names its base', () => {
     expect((await store.write('k', edit, { base })).status).toBe('rejected')
     expect([await store.get('k'), valuesOf(await store.rejectedWrites()), updater.calls]).toEqual([REMOTE, [edit], []])
   })
+})
+
+test('a field that the server set on an earlier write is not taken for an edit by the write behind it', async () => {
+  const updater = manualUpdater()
+  const parts = openMutableStore({ ...sharedPlace(), updater: { post: updater, adopt: (saved) => saved } })
+  await load(parts, 'k', { title: 'old', done: false, version: 1 })
+  await parts.store.update('k', (draft) => void (draft.title = 'mine'), { wait: 'local' })
+  const result = parts.store.update('k', (draft) => void (draft.done = true))
+  await settle()
+  await answer(updater, { title: 'mine', done: false, version: 2 })
+  const second = await fail(updater, new WriteConflict({ title: 'theirs', done: false, version: 3 }))
+  const merged = await answer(updater)
+  expect([second.context.base.version, (await result).status]).toEqual([2, 'synced'])
+  expect(merged.value).toEqual({ title: 'theirs', done: true, version: 3 })
 })

@@ -1,5 +1,4 @@
 // The whole data layer. Nothing here knows of React.
-import { mergeFields } from 'storechart'
 import { createCollection } from 'storechart/collection'
 import { restRemote } from 'storechart/http'
 import { localforageStorage } from 'storechart/localforage'
@@ -20,10 +19,6 @@ export const todos = createCollection({
   storage,
   remote: restRemote<Todo>('/api/todos', { etagOf: (todo) => `"${todo.version}"` }),
   generateId: () => crypto.randomUUID(),
-  // Edits to different fields merge. Two to one field reject ours, which then waits in `rejectedWrites()`.
-  // The version is the server's to change, so it takes no part.
-  resolveConflict: ({ base, local, remote }) =>
-    mergeFields({ base, remote, local: local && base ? { ...local, version: base.version } : local }),
 })
 
 /** The page need not wait for the server: an edit is safe once it is in the outbox. */
