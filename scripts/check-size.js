@@ -5,8 +5,8 @@ import { root } from './project.js'
 
 /** In bytes. A peer has no limit: it is there for comparison. */
 const IMPORTS = [
-  { names: 'createStore', from: 'storechart', limit: 40_500 },
-  { names: 'createMutableStore', from: 'storechart', limit: 59_500 },
+  { names: 'createStore', from: 'storechart', limit: 41_000 },
+  { names: 'createMutableStore', from: 'storechart', limit: 60_000 },
   { names: 'createCache', from: 'storechart/cache', limit: 4000 },
   { names: 'setup, createActor, assign, raise, enqueueActions', from: 'xstate' },
   { names: 'Immer, enableMapSet', from: 'immer' },

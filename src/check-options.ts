@@ -23,7 +23,10 @@ export function oneOf(...choices: string[]): Rule {
 
 /** An object of options, with no members but those in `rules`. */
 export function optionsOf(rules: Record<string, Rule>, required?: readonly string[]): Rule {
-  return ['an object', (value, path) => isObject(value) && (checkOptions(value, rules, required, `${path}.`), true)]
+  return [
+    `an object like { ${Object.keys(rules)[0]} }`,
+    (value, path) => isObject(value) && (checkOptions(value, rules, required, `${path}.`), true),
+  ]
 }
 
 /** Any object with these methods. It may have other members, as an instance of the user's class does. */
@@ -76,5 +79,7 @@ export function checkOptions(
 export function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 60))
   if (typeof value === 'function') return 'a function'
-  return isObject(value) ? `an instance of ${value.constructor?.name ?? 'Object'}` : String(value)
+  if (!isObject(value)) return String(value)
+  const kind = value.constructor?.name ?? 'Object'
+  return kind === 'Object' ? 'an object' : `an instance of ${kind}`
 }

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { ActorRef, EventObject, MachineSnapshot, MetaObject } from 'xstate'
 import type { ReadPolicy, ReadResponse } from '../machines/read-response.js'
 import type { KeyActor } from './key-actor.js'

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { ReadResponse } from '../../machines/read-response.js'
 import type {
   ClearOptions,

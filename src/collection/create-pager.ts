@@ -1,3 +1,4 @@
+import type { Change } from '../engine/copy.js'
 import { observableState } from '../observable-state.js'
 import { closedError } from '../store-error.js'
 import { type Core, lacks } from './core.js'
@@ -21,6 +22,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   if (!remote.findPage) throw lacks('findPage')
   let { refresh } = settings
   let refreshing: Promise<State> | undefined
+  let hasMissedWrite = false
   let isRefreshing = false
   const open = new AbortController()
   let own: Found[] = []
@@ -103,6 +105,18 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     return state.get()
   }
 
+  /** Calls share a refresh, unless a write has been confirmed since it began: its pages then break in the old places. */
+  function refreshShared(): Promise<State> {
+    if (refreshing) return hasMissedWrite ? refreshing.then(refreshShared) : refreshing
+    const noteWrite = (_: unknown, change?: Change): void => void (hasMissedWrite ||= change?.origin === 'updater')
+    hasMissedWrite = false
+    core.engine.listeners.add(noteWrite)
+    return (refreshing = refreshPages().finally(() => {
+      core.engine.listeners.delete(noteWrite)
+      refreshing = undefined
+    }))
+  }
+
   async function refreshPages(): Promise<State> {
     await begin(() => row.forgetFailures())
     // The pages that are stored and not loaded are as old as the loaded ones.
@@ -150,7 +164,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     state,
     loadNext: () => load('next'),
     loadPrevious: () => load('previous'),
-    refresh: () => (refreshing ??= refreshPages().finally(() => (refreshing = undefined))),
+    refresh: refreshShared,
     close,
   }
   return { ...pager, [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close } as Pager<Fields>

@@ -30,16 +30,11 @@ export class PageSlot {
   private readonly open = new AbortController()
   private readonly unsubscribe: () => void
   private answer!: () => void
-  private hasMissedWrite = false
-  private readonly noteWrite = (_: unknown, change?: Change): void => {
-    this.hasMissedWrite ||= change?.origin === 'updater'
-  }
 
   constructor(core: Core, request: PageRequest, options: StreamOptions, listener: PageListener) {
     this.core = core
     this.request = request
     this.key = ['page', request]
-    core.engine.listeners.add(this.noteWrite)
     this.answered = new Promise((resolve) => (this.answer = resolve))
     const next = (response: ReadResponse<unknown>): void => {
       // A failed disk read is followed by a fetch, and a failed disk write by the value.
@@ -66,13 +61,9 @@ export class PageSlot {
 
   /** Fetches the page again. Its stream hears the value. */
   async refresh(): Promise<void> {
-    const { engine, store } = this.core
-    const isUnderWay =
-      engine.pool.sessions.get(keyId(this.key))?.actor.getSnapshot().matches({ fetch: 'idle' }) === false
-    // A request that went out before a write was confirmed has the old page breaks, so it is not joined.
-    if (isUnderWay && this.hasMissedWrite) store.invalidate(this.key).catch(engine.report)
-    this.hasMissedWrite = false
-    await store.fresh(this.key, { signal: this.open.signal }).catch((error: unknown) => (this.failure = { error }))
+    await this.core.store
+      .fresh(this.key, { signal: this.open.signal })
+      .catch((error: unknown) => (this.failure = { error }))
   }
 
   /** The request for the page beside this one, if there is one. */
@@ -92,7 +83,6 @@ export class PageSlot {
   }
 
   close(): void {
-    this.core.engine.listeners.delete(this.noteWrite)
     this.unsubscribe()
     this.open.abort()
     this.answer()

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { Key } from '../key-id.js'
 import type { ObservableState } from '../observable-state.js'
 

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { aCount, aFunction, checkOptions, isObject, type Rule } from '../check-options.js'
 import type { Fetched, Subscribable } from '../fetcher.js'
 import { StoreError } from '../store-error.js'

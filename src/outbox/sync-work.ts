@@ -13,6 +13,16 @@ import type { KeyOutbox } from './key-outbox.js'
 import { holdLeft } from './ledger.js'
 import { type Attempt, recordConflict, recordFailure, recordRejection, recordSuccess } from './record-outcome.js'
 
+/** `fetch` does not throw for a bad status, so an updater that just returns its reply would lose the write. */
+function checkReply(reply: unknown, alsoGood: number[] = []): unknown {
+  const { ok, status = 0, headers } = Object(reply) as Partial<Response>
+  if (ok !== false || typeof headers?.get !== 'function' || alsoGood.includes(status)) return reply
+  throw new StoreError(
+    'HTTP_STATUS',
+    `The updater returned a reply of status ${status}, so the write is kept. See httpUpdater.`,
+  )
+}
+
 /** The I/O of the sync region: one attempt at a key's oldest write. */
 export class SyncWork implements SyncPort {
   private readonly box: KeyOutbox
@@ -118,9 +128,9 @@ export class SyncWork implements SyncPort {
       task.send(event)
     }
     const call = async (): Promise<unknown> => {
-      if (value !== undefined) return updater.post(key, engine.detach(value), context)
+      if (value !== undefined) return checkReply(await updater.post(key, engine.detach(value), context))
       box.outbox.checkCanRemove()
-      return updater.remove!(key, context)
+      return checkReply(await updater.remove!(key, context), [404, 410])
     }
     box.posting = write.writeId
     call().then(

@@ -23,7 +23,7 @@ export interface ChangeOptions {
   origin?: string | undefined
 }
 
-/** The `origin` of a change that only makes room. Stores pass over it, because the key's value has not changed. */
+/** The `origin` of a change that only makes room. Stores drop their copy, but their streams hear no `absent`. */
 export const EVICTION = 'eviction'
 
 export interface StorageNotice {

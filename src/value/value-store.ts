@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { Recipe } from '../mutable-store.js'
 import type { ObservableState } from '../observable-state.js'
 import type { StorageAdapter } from '../storage/storage-adapter.js'

@@ -1,4 +1,4 @@
-import { enableMapSet, Immer } from 'immer'
+import { current, enableMapSet, Immer, isDraft } from 'immer'
 import { StoreError } from '../store-error.js'
 import { clone } from './clone.js'
 import { checkValue } from './check-value.js'
@@ -12,6 +12,12 @@ export function applyRecipe(value: unknown, recipe: (draft: never) => unknown): 
     if (returned instanceof Promise) {
       returned.catch(() => {})
       throw new StoreError('INVALID_VALUE', 'A recipe must not be async. Await what it needs before calling `update`.')
+    }
+    if (returned !== undefined && returned !== draft && isDraft(draft) && current(draft) !== value) {
+      throw new StoreError(
+        'INVALID_VALUE',
+        'A recipe must change its draft or return a value, not both. Put its body in braces.',
+      )
     }
     return returned as never
   })

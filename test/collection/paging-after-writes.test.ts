@@ -20,7 +20,6 @@ test('a refresh after a confirmed write does not join one that began before it',
   await vi.waitFor(() => expect(findPage).toHaveBeenCalledTimes(2))
   await posts.deleteOne(1)
   const second = pager.refresh()
-  await vi.waitFor(() => expect(findPage).toHaveBeenCalledTimes(3))
   open()
   await first
   expect((await second).items).toEqual([{ id: 2 }, { id: 3 }])

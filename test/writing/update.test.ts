@@ -94,3 +94,14 @@ test('an async recipe is refused and changes nothing', async () => {
   expect(reason).toBeInstanceOf(StoreError)
   expect([await store.get('k'), updater.calls]).toEqual([{ count: 0 }, []])
 })
+
+test('a recipe that both changes its draft and returns a value is refused with advice', async () => {
+  const { store } = openMutableStore()
+  await store.prime('k', { done: false })
+  const error = await store.update('k', (draft) => (draft.done = true)).catch((thrown) => thrown)
+  expect([error.code, error.message, store.peek('k')]).toEqual([
+    'INVALID_VALUE',
+    expect.stringContaining('braces'),
+    { done: false },
+  ])
+})

@@ -92,3 +92,11 @@ test('an updater that changes its arguments changes nothing stored or resent', a
   expect(await store.get('k')).toEqual({ n: 1 })
   expect(await post.next()).toMatchObject({ value: { n: 1 }, context: { base: { n: 0 } } })
 })
+
+test('a reply from fetch with a bad status is a failure, though the updater did not throw', async () => {
+  const reply = (status) => () => new Response(null, { status })
+  const { store } = openMutableStore({ updater: { post: reply(404), remove: reply(404) } })
+  expect(await store.write('k', 'a')).toMatchObject({ status: 'queued', error: { code: 'HTTP_STATUS' } })
+  expect((await store.remove('gone')).status).toBe('synced')
+  expect((await openMutableStore({ updater: reply(204) }).store.write('k', 'a')).status).toBe('synced')
+})
