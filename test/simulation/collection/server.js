@@ -65,14 +65,14 @@ export class Server {
   async #request(process, event, handle) {
     const world = this.#world
     if (process.isDead) await world.turn(process)
-    const call = process.note(event)
+    const call = process.note({ ...event, now: world.now })
     const delay = event.type === 'fetch' ? 'slowFetch' : 'slowPost'
     await world.networkTurn(undefined, world.chance.of(0.3) ? delay : 'never')
     const isLost = world.strikes('network')
     const answer = isLost ? undefined : handle()
     await world.networkTurn(process, delay)
     const hasFailed = isLost || world.strikes('network') || (event.type === 'post' && world.strikes('lostReply'))
-    process.note({ type: 'ended', call: call.at, hasFailed })
+    process.note({ type: 'ended', call: call.at, hasFailed, now: world.now })
     if (hasFailed) throw new InjectedFault('The network is down.')
     if (answer instanceof Error) throw answer
     return structuredClone(answer)

@@ -19,7 +19,12 @@ export class Verdict {
     this.#restAt = history.find(({ type }) => type === 'rest').at
     const sights = sightsIn(history)
     // At rest a stream is no longer behind, so what it last gave is judged again as the answer to a call.
-    const lasting = openStreams.flatMap((stream) => sights.findLast((sight) => sight.stream === stream) ?? [])
+    // A list that has since said that it is absent, after a clear, has taken that back.
+    const stands = ({ stream, at }) =>
+      !history.some((event) => event.stream === stream && event.at > at && event.response?.type === 'absent')
+    const lasting = openStreams
+      .flatMap((stream) => sights.findLast((sight) => sight.stream === stream) ?? [])
+      .filter(stands)
     const now = history.length
     this.#sights = [
       ...sights,
@@ -236,12 +241,33 @@ export class Verdict {
             (shown.length > 0 ? shown.includes(other.edit) : other.edit === undefined) &&
             !this.#precedes(other, edit),
         )
+        if (!isNoOlder && this.#mayBeOverwritten(sight, edit)) continue
         assert.ok(
           isNoOlder || ((isLast || sight.at < this.#restAt) && this.#mayHaveTwoLines(tag)),
           `At ${sight.since ?? sight.at} ${sight.process} showed [${shown.join()}], which undoes the ${nameOf(edit)}.`,
         )
       }
     }
+  }
+
+  /**
+   * A limit: dates cannot order a write and another process's list that come and go in one tick of the clock, so the list
+   * may overwrite the cached copy. The write's notice has it fetched again, so at rest it must be right.
+   */
+  #mayBeOverwritten(sight, edit) {
+    const [arrival] = this.#arrivalsOf(edit)
+    if (!edit.process || !arrival || sight.at > this.#restAt) return false
+    const isBetween = ({ at }) => at > arrival.at && at < sight.at
+    return this.#all('ended').some((reply) => {
+      const { sent, process, at, now } = this.#history[reply.call]
+      const overwrites = (event) =>
+        event.process === process &&
+        event.what === 'set' &&
+        event.at > reply.at &&
+        [`n/values/~${arrival.id}`, `n/values/${arrival.id}`, `n/values/${edit.id}`].includes(event.path)
+      const isTied = sent === 'all' && process !== edit.process && at < arrival.at && reply.now === now
+      return isTied && this.#all('disk').filter(isBetween).some(overwrites)
+    })
   }
 
   /** A cleared item is missing until it is fetched, and a stored list need not have an item that came by itself. */
