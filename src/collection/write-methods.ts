@@ -87,7 +87,17 @@ export function writeMethods(
 
   function remove(id: unknown): ItemEdit {
     need('delete')
-    return { id: checkId(id) }
+    // An id from a URL is a string. The server would delete the item with that number, and the lists here would keep it.
+    const other = typeof id === 'string' ? Number(id) : typeof id === 'number' ? String(id) : undefined
+    const isKnown = (some: unknown): boolean =>
+      (store.peek(core.keyFor(some as ItemId)) as ItemEntry | undefined)?.item !== undefined
+    if (!isKnown(checkId(id)) && String(other) === String(id) && isKnown(other)) {
+      throw new StoreError(
+        'INVALID_KEY',
+        `The item's id is the ${typeof other} ${other}, not a ${typeof id}. Convert it.`,
+      )
+    }
+    return { id: id as ItemId }
   }
 
   function edited(entry: ItemEntry, id: ItemId, recipe: Recipe): ItemEntry {

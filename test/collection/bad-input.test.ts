@@ -96,3 +96,15 @@ test('a generateId that gives no id is an error', async () => {
   const { posts } = setUp([], { generateId: () => undefined })
   expectStoreError(await reasonOf(posts.insertOne({})), 'INVALID_KEY', '`generateId`')
 })
+
+test('deleting a known item by its id as a string is refused, and deletes nothing', async () => {
+  const deleted = []
+  const posts = createCollection({ remote: { findAll: () => [{ id: 45 }], deleteOne: (id) => void deleted.push(id) } })
+  await posts.findAll()
+  await expect(posts.deleteOne('45')).rejects.toMatchObject({
+    code: 'INVALID_KEY',
+    message: expect.stringContaining('number 45'),
+  })
+  expect([deleted, await posts.findAll()]).toEqual([[], [{ id: 45 }]])
+  await posts.close()
+})
