@@ -1,10 +1,11 @@
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs'
 import { renameSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { jsonFile } from 'storechart/file'
 import { expect, test, vi } from 'vitest'
 import { expectStoreError, reasonOf, thrownBy } from '../kit/promises.js'
+import { runInNode } from '../kit/run-in-node.js'
 import { tempFolder } from '../storage/temp-folder.js'
 import { eventually, follow, openFile, openValue } from './open.js'
 
@@ -25,11 +26,21 @@ test.each([0o600, 0o666])('a change keeps the mode %i', async (mode) => {
   expect(statSync(path).mode & 0o777).toBe(mode)
 })
 
-test.skipIf(process.getuid?.() === 0)('a read-only file is read but not replaced', async () => {
-  const { store, path } = openFile('1')
+test('a read-only file is read but not replaced', async () => {
+  const { folder, path } = openFile('1')
   chmodSync(path, 0o444)
-  expectStoreError(await reasonOf(store.set(2)), 'STORAGE_WRITE', 'EACCES')
-  expect(await store.get()).toBe(1)
+  for (const open of [folder, dirname(folder)]) chmodSync(open, 0o777)
+  const built = (entry) => JSON.stringify(new URL(`../../dist/${entry}/index.js`, import.meta.url))
+  // Root may write any file, so the program gives up being root.
+  const printed = await runInNode(`
+    import { jsonFile } from ${built('adapters/file')}
+    import { createValueStore } from ${built('src/value')}
+    if (process.getuid?.() === 0) process.setuid(65534)
+    const store = createValueStore({ storage: jsonFile(${JSON.stringify(path)}) })
+    await store.set(2).catch((error) => console.log(error.code, /EACCES|EPERM/.test(error.message)))
+    console.log(await store.get())
+    await store.close()`)
+  expect(printed).toBe('STORAGE_WRITE true\n1')
 })
 
 test('a symlink is followed, also to a file that is not there yet, and shares its lock', async () => {
