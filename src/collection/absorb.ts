@@ -6,7 +6,7 @@ import { equal } from '../values/equal.js'
 import { type Core, LOCAL } from './core.js'
 import { ALL, byId, type Fields, isProvisional, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
 import type { ItemId } from './remote.js'
-import { twinsIn } from './twins.js'
+import { twinsIn, unnamedKeys } from './twins.js'
 
 /**
  * One request for many items, from when it goes out until they are stored. It hears which keys change meanwhile, so that
@@ -114,7 +114,9 @@ export class Request implements Arrival {
       const id = core.book.serverId(key)
       return !items.has(id) && !isProvisional(id)
     })
-    await this.store(missing.map((id) => [core.keyFor(id), undefined] as const))
+    // One of them may be an insert's that has had no reply. A tombstone keeps a repeat of that reply from bringing it back.
+    const entry = unnamedKeys(core).length > 0 ? {} : undefined
+    await this.store(missing.map((id) => [core.keyFor(id), entry] as const))
     // One list later, so that a store that still shows the list before does not lose the item from sight.
     await core.book.forgetAdded(former?.covers ?? []).catch(core.engine.report)
   }

@@ -68,6 +68,11 @@ export class Core {
     ))
   }
 
+  /** Learns the ids that other stores have saved, without waiting for their notices. */
+  async loadNames(): Promise<void> {
+    if (!this.engine.isClosed) await this.book.load().catch(this.engine.report)
+  }
+
   /** Whether a call can start at once, with no earlier one waiting in line. */
   get isReady(): boolean {
     return this.isLoaded && !this.line.busy('')

@@ -4,6 +4,7 @@ import { type Core, LOCAL } from './core.js'
 import type { Reading } from './data-sources.js'
 import { ALL, type Fields, isItemId, type ItemEntry, type ListEntry } from './entries.js'
 import { type Found, inOrderMade, isCleared, itemsOf, listedKeys, loadItems, unlistedKeys } from './item-view.js'
+import { learnLateNames } from './late-names.js'
 import type { ItemId } from './remote.js'
 
 export async function findItem(core: Core, id: ItemId, reading: Reading): Promise<Fields | undefined> {
@@ -30,8 +31,16 @@ export async function findItems(core: Core, ids: readonly ItemId[], reading: Rea
 export async function findList(core: Core, reading: Reading): Promise<Fields[]> {
   let failure: { error: unknown } | undefined
   const list = await core.read<ListEntry>(ALL, reading).catch((error: unknown) => void (failure = { error }))
+  return itemsInLists(core, list ? [list.value] : [], reading, failure)
+}
+
+async function itemsInLists(
+  core: Core,
+  lists: ListEntry[],
+  reading: Reading,
+  failure: { error: unknown } | undefined,
+): Promise<Fields[]> {
   await core.engine.underWay.stored()
-  const lists = list ? [list.value] : []
   const listed = listedKeys(core, lists)
   const unlisted = unlistedKeys(core, lists, listed)
   // With no list ever fetched, the items made offline are still worth showing.
@@ -45,13 +54,14 @@ export async function findList(core: Core, reading: Reading): Promise<Fields[]> 
     (key) => reading.remote && listed.has(key),
     (error) => errors.push(error),
   )
+  const found = new Map(keys.map((key, index) => [key, read[index]]))
+  if (await learnLateNames(core, lists, found)) return itemsInLists(core, lists, reading, failure)
   core.engine.checkOpen()
   // What a clear has left of the items is not the list, and to fetch them again would undo the clear.
   if (errors.some(isCleared)) throw errors.find(isCleared)
   if (errors.length > 0 && !read.some(Boolean)) throw errors[0]
   // One item that is out of reach must not hide the rest, nor go missing unseen.
   if (errors.length > 0) core.engine.report(errors[0])
-  const found = new Map(keys.map((key, index) => [key, read[index]]))
   const get = (key: ItemId): Found => found.get(key)
   return itemsOf(core, [...listed, ...inOrderMade(core, unlisted, get)].map(get)).items
 }

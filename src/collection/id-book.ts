@@ -42,8 +42,10 @@ export class IdBook {
     this.notes = {
       ids: notesOf('ids', (key, id, _, isThere) => (isThere ? this.learnName(key, id) : this.unlearnName(key, id))),
       added: notesOf('added', (key, order, name, isThere) => {
-        if (isThere) this.added.set(key, { name, order: Number(order) })
-        else if (this.added.get(key)?.name === name) this.added.delete(key)
+        const known = this.added.get(key)
+        // An item that was made twice has two notes, which may be heard of in either order.
+        if (isThere && Number(order) >= (known?.order ?? -Infinity)) this.added.set(key, { name, order: Number(order) })
+        else if (!isThere && known?.name === name) this.added.delete(key)
       }),
     }
   }

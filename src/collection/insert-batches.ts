@@ -18,7 +18,7 @@ export interface Outgoing {
 }
 
 /** The inserts that went in one request. */
-interface InsertBatch {
+export interface InsertBatch {
   readonly writeId: string
   readonly members: readonly { readonly writeId: string; readonly key: string; readonly payload: unknown }[]
 }
@@ -47,6 +47,7 @@ export class InsertBatches {
   private readonly answers = new Map<InsertBatch, Promise<unknown[]>>()
   private readonly own = new WeakSet<InsertBatch>()
   private readonly dropping = new Set<InsertBatch>()
+  private readonly deleting = new Set<string>()
 
   constructor(core: Core, many: Many) {
     this.core = core
@@ -75,9 +76,11 @@ export class InsertBatches {
     return items[batch.members.findIndex(({ writeId }) => writeId === context.writeId)]
   }
 
-  async find(writeId: string): Promise<InsertBatch | undefined> {
-    if (!this.byWriteId.has(writeId)) await this.load()
-    return this.byWriteId.get(writeId)
+  /** The batch that each of these writes has gone in, if any. The storage is asked once for all of them. */
+  async find(writes: Outgoing[]): Promise<(InsertBatch | undefined)[]> {
+    const ids = writes.map(({ context }) => context.writeId)
+    if (!ids.every((writeId) => this.byWriteId.has(writeId))) await this.load()
+    return ids.map((writeId) => this.byWriteId.get(writeId))
   }
 
   private async load(): Promise<void> {
@@ -85,8 +88,10 @@ export class InsertBatches {
     // A newer release's batch holds only writes that this one does not send.
     const skip = (error: unknown): undefined | Promise<never> =>
       isUnreadable(error) || isNewer(error) ? undefined : Promise.reject(error)
+    // One that is dropped while the storage is being read must not come back.
+    const known = new Set([...this.batches.keys(), ...this.deleting])
     for (const name of await reading(() => records.names('batches'))) {
-      if (this.batches.has(name)) continue
+      if (known.has(name) || this.batches.has(name)) continue
       const path = records.path('batches', name)
       const batch = await reading(() =>
         records.read<InsertBatch>(path, ({ members }) => Array.isArray(members)).catch(skip),
@@ -157,6 +162,9 @@ export class InsertBatches {
       this.byWriteId.delete(writeId)
       this.byKey.delete(key)
     }
-    await writing(() => records.delete(records.path('batches', batch.writeId), {}, true))
+    this.deleting.add(batch.writeId)
+    await writing(() => records.delete(records.path('batches', batch.writeId), {}, true)).finally(() =>
+      this.deleting.delete(batch.writeId),
+    )
   }
 }

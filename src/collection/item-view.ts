@@ -7,6 +7,7 @@ import { equal } from '../values/equal.js'
 import { Request } from './absorb.js'
 import { type Core, LOCAL } from './core.js'
 import { type Fields, isItemId, isProvisional, type ItemEntry, type ListEntry } from './entries.js'
+import { learnLateNames } from './late-names.js'
 import type { ItemId } from './remote.js'
 
 export type Found = DataResponse<ItemEntry> | undefined
@@ -172,7 +173,13 @@ export class ItemView {
       // An item that is the same keeps its object.
       found.set(key, now && then && equal(now.value, then.value) ? { ...now, value: then.value } : now)
     }
+    const hasNewKeys = await learnLateNames(core, lists, found)
     if (!this.isOpen || core.engine.isClosed) return
+    if (hasNewKeys) {
+      this.origin ??= origin
+      for (const key of toRead) if (!found.get(key)) found.delete(key)
+      return this.redraw(isNews)
+    }
     // A clear is no failure, and what it has left of the items is not the list. The next drawing waits for its end.
     if (errors.some(isCleared)) return this.redraw(isNews)
     const get = (key: ItemId): Found => found.get(key)

@@ -10,12 +10,14 @@ export class JoinedResponses {
   /** By index. One that has had only an error or a miss is `undefined`. */
   private readonly latest = new Map<number, ReadResponse<Fields> | undefined>()
   private readonly loading = new Set<number>()
-  /** The errors and the like that are not passed on yet, one of each type. */
+  /** The errors and the like that are not passed on yet, one of each type and origin. */
   private readonly notices = new Map<string, ReadResponse<never>>()
   /** The origins of the changes that are not shown yet. */
   private readonly news = new Set<Origin>()
   private shown: DataResponse<Fields[]> | undefined
   private owesLoading = false
+  /** Whether `loading` has been passed on, and nothing since. */
+  private owesAnswer = false
   private isDue = false
 
   /** With `isLocal`, finding none of the items is an answer too. */
@@ -42,7 +44,7 @@ export class JoinedResponses {
       // A miss in a local read says nothing that the list does not, and the fetch after a disk error may still answer.
       const isMiss = response.type === 'no-new-data' && response.origin !== 'fetcher'
       const mayFollow = response.type === 'error' && response.origin === 'source-of-truth'
-      if (!isMiss) this.notices.set(response.type, response)
+      if (!isMiss) this.notices.set(`${response.type} ${response.origin}`, response)
       if (!mayFollow && !this.latest.has(index)) this.latest.set(index, undefined)
     }
     this.flushSoon()
@@ -59,8 +61,9 @@ export class JoinedResponses {
     if (this.owesLoading) {
       // What is here comes before `loading`, so that waits until every item has been looked for here.
       if (latest.size + [...loading].filter((index) => !latest.has(index)).length < this.count) return
-      if (latest.size === this.count && !news.has('fetcher')) this.showNews()
+      if (latest.size === this.count && loading.size > 0 && !news.has('fetcher')) this.showNews()
       this.owesLoading = false
+      this.owesAnswer = true
       this.sink.next({ type: 'loading', origin: 'fetcher' })
     }
     const isPartOfAFetch = loading.size > 0 && [...news].every((origin) => origin === 'fetcher')
@@ -68,6 +71,7 @@ export class JoinedResponses {
     this.showNews()
     const notices = [...this.notices.values()]
     this.notices.clear()
+    if (notices.length > 0) this.owesAnswer = false
     for (const notice of notices) this.sink.next(notice)
   }
 
@@ -83,7 +87,10 @@ export class JoinedResponses {
       ...(all.some((response) => response && 'pending' in response) && { pending: true }),
       ...(all.some((response) => response && 'stale' in response) && { stale: true }),
     }
-    if (origin !== 'fetcher' && equal({ ...this.shown, origin }, next)) return
+    // A fetch that another store has overtaken is answered from the disk, perhaps with the items that are shown already.
+    const isAnswer = origin === 'fetcher' || (this.owesAnswer && this.loading.size === 0)
+    if (!isAnswer && equal({ ...this.shown, origin }, next)) return
+    this.owesAnswer = false
     this.shown = next
     this.sink.next(next)
   }

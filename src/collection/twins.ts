@@ -8,6 +8,11 @@ import type { ItemId } from './remote.js'
 /** Telling twins apart compares every new item with every unanswered insert, so it is done only while those are few. */
 const MOST_INSERTS_COMPARED = 500
 
+/** The keys with pending writes whose items have no id from the server yet. */
+export function unnamedKeys({ book, outbox }: Core): string[] {
+  return [...outbox.sending.counts.keys()].filter((key) => isProvisional(book.serverId(key)))
+}
+
 /** The fields of each insert that has been attempted, but for those that the server got with other ids in them. */
 async function attemptedInserts({ outbox, engine }: Core, keys: string[]): Promise<Map<string, [string, unknown][]>> {
   const inserts = new Map<string, [string, unknown][]>()
@@ -30,8 +35,8 @@ export async function twinsIn(
   items: ReadonlyMap<ItemId, Fields>,
   former: ListEntry | undefined,
 ): Promise<ListEntry['twins']> {
-  const { book, outbox } = core
-  const unnamed = [...outbox.sending.counts.keys()].filter((key) => isProvisional(book.serverId(key)))
+  const { book } = core
+  const unnamed = unnamedKeys(core)
   if (unnamed.length === 0 || unnamed.length > MOST_INSERTS_COMPARED) return []
   const known = new Set(former?.ids)
   for (const [id] of former?.twins ?? []) known.delete(id)

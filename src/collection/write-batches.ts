@@ -2,7 +2,7 @@ import { createBatcher } from '../batch/batcher.js'
 import type { UpdaterContext } from '../updater.js'
 import { type Core, lacks } from './core.js'
 import type { Fields } from './entries.js'
-import { inOrder, InsertBatches, isAboutOne, type Many, type Outgoing } from './insert-batches.js'
+import { inOrder, type InsertBatch, InsertBatches, isAboutOne, type Many, type Outgoing } from './insert-batches.js'
 import { valueIn } from './item-finder.js'
 
 export type Operation = 'insert' | 'update' | 'upsert' | 'delete'
@@ -27,8 +27,29 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
     return payloads.map((payload) => byId.get((payload as Fields)[idField]))
   }
 
-  const alone = async (write: Outgoing): Promise<unknown> =>
-    one ? one(write.payload, write.context) : (await together([write], write.context.writeId, write.context.signal))[0]
+  /** The write ids of the inserts that have gone by themselves and had no answer. */
+  const unanswered = new Set<string>()
+
+  async function alone(write: Outgoing): Promise<unknown> {
+    const { writeId, signal } = write.context
+    if (inserts) unanswered.add(writeId)
+    try {
+      const answer = one ? await one(write.payload, write.context) : (await together([write], writeId, signal))[0]
+      unanswered.delete(writeId)
+      return answer
+    } catch (error) {
+      if (isAboutOne(error)) unanswered.delete(writeId)
+      throw error
+    }
+  }
+
+  /** An insert that has been attempted goes again exactly as it went, or the server could not tell that it has it. */
+  async function again(write: Outgoing, batch: InsertBatch | undefined): Promise<unknown> {
+    if (!batch) return alone(write)
+    return inserts!
+      .repeat(batch, write)
+      .catch((error: unknown) => (isAboutOne(error) ? alone(write) : Promise.reject(error)))
+  }
 
   async function sendAll(writes: Outgoing[], signal: AbortSignal): Promise<unknown[]> {
     if (writes.length === 1) return writes.map(alone)
@@ -43,21 +64,21 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
 
   // Writes come here in the order that the disk let them, which is not always the order that they were made in.
   const add = createBatcher<Outgoing, unknown>(async (writes, signal) => {
-    const sorted = writes.toSorted((a, b) => a.order - b.order)
-    const results = await sendAll(sorted, signal)
-    const byWrite = new Map(sorted.map((write, index) => [write, results[index]]))
-    return writes.map((write) => byWrite.get(write))
+    // A write is posted even if the disk refuses to count the attempt, so a first attempt may not be the first.
+    const batches = await inserts?.find(writes)
+    signal.throwIfAborted()
+    const sorted = writes.filter((_, index) => !batches?.[index]).sort((a, b) => a.order - b.order)
+    const places = new Map(sorted.map((write, index) => [write, index]))
+    const results = sorted.length > 0 ? sendAll(sorted, signal) : undefined
+    return writes.map(async (write, index) =>
+      places.has(write) ? (await results!)[places.get(write)!] : again(write, batches![index]),
+    )
   }, maxBatchSize)
 
   return async (write) => {
-    if (!inserts || write.context.attempt === 1) return add(write, write.context.signal, core.engine.isGathering)
-    // An insert that has been attempted goes again exactly as it went, or the server could not tell that it has it.
-    const batch = await inserts.find(write.context.writeId)
-    return batch
-      ? inserts
-          .repeat(batch, write)
-          .catch((error: unknown) => (isAboutOne(error) ? alone(write) : Promise.reject(error)))
-      : alone(write)
+    const { attempt, writeId, signal } = write.context
+    if (!inserts || (attempt === 1 && !unanswered.has(writeId))) return add(write, signal, core.engine.isGathering)
+    return again(write, (await inserts.find([write]))[0])
   }
 }
 

@@ -106,14 +106,17 @@ export function writeMethods(
     { id, entry = {}, recipe }: ItemEdit,
     { wait, base }: NonNullable<Options>,
   ): Promise<WriteResult> {
-    const update = (make: (current: ItemEntry) => ItemEntry): Promise<WriteResult> =>
-      engine.change(keyId(key), 'update', { wait, make })
+    // With a `value`, a key that turns out to be empty takes that. Waiting for a fetch would let later edits go first.
+    const update = (make: (current: ItemEntry) => ItemEntry, value?: ItemEntry): Promise<WriteResult> =>
+      engine.change(keyId(key), 'update', { wait, make, value })
     if (recipe) return update((current) => edited(current, id, recipe))
     const next = { ...entry, item: core.itemOf(entry) }
+    // The order names the item's note, and a list may cover the note from when the item was made before.
+    if (next.order !== undefined) next.order = Math.max(next.order, (book.added.get(key)?.order ?? -Infinity) + 1)
     // Writes that queue up go as one, so one that follows an unsent insert or upsert must still stand for it.
     const follows = next.item && !base && (core.outbox.has(keyId(key)) || making.has(key))
     if (follows)
-      return update((current) => ({ ...next, op: next.op ?? current.op, order: current.order ?? next.order }))
+      return update((current) => ({ ...next, op: next.op ?? current.op, order: current.order ?? next.order }), next)
     return store.write(key, next, { wait, base: base && { item: core.itemOf({ item: base }) } })
   }
 
@@ -123,10 +126,13 @@ export function writeMethods(
     const accepted = accept(key, edit, options)
     if (edit.entry?.op) making.set(key, edit)
     const result = await accepted.finally(() => making.get(key) === edit && making.delete(key))
+    // Another store sent the insert, and its notice is late. The caller's next edit may use the id, so it must resolve.
+    if (result.status === 'synced' && (edit.entry || edit.recipe) && isProvisional(book.serverId(id)))
+      await core.loadNames()
     if (result.status !== 'synced' || !result.response) return { ...result, id: book.serverId(id) }
     const { response, ...rest } = result
     const { item } = (response as Posted).entry
-    return { ...rest, ...(item && { response: item }), id: book.serverId(id) }
+    return { ...rest, ...(item && { response: item }), id: item?.[idField] ?? book.serverId(id) }
   }
 
   async function run(edits: () => ItemEdit[], options: Options, rules = WAIT_RULES): Promise<unknown[]> {

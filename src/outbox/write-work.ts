@@ -71,7 +71,7 @@ export class WriteWork implements WritePort {
       let { value } = edit
       if (edit.make || edit.base !== undefined) {
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
-        if (edit.make) {
+        if (edit.make && (current !== undefined || edit.value === undefined)) {
           if (before && current === undefined) throw new StoreError('NO_DATA', 'The key is being removed. Use `write`.')
           const isUsable = before || edit.reads ? current !== undefined : await engine.isValid(copyOf(current), key)
           if (!isUsable && edit.reads === MOST_READS_FOR_AN_UPDATE) throw noDataError()

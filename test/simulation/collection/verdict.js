@@ -100,8 +100,20 @@ export class Verdict {
    * then wait in two lines, with no order between them. Nothing may be lost, and at rest the last to arrive must show.
    */
   #mayHaveTwoLines(tag) {
-    const edits = this.#editsOf(tag)
-    if (this.#setting.generatesIds || !edits.some(({ kind }) => kind === 'insert')) return false
+    return this.#editsOf(tag).some(
+      (edit) => edit.process && edit.kind !== 'insert' && !isProvisional(edit.id) && this.#mayLackId(tag, edit),
+    )
+  }
+
+  /** The same limit for a read by the server's id: it gives the server's copy, without the edits under the provisional id. */
+  #mayReadOtherLine({ targets, process, at, askedAt }, { tag, id }) {
+    const isByServerId = targets?.some((target) => target.tag === tag && !isProvisional(target.id))
+    return at < this.#restAt && isByServerId && isProvisional(id) && this.#mayLackId(tag, { process, at: askedAt })
+  }
+
+  /** Whether a process may not know yet which id the server gave to an insert. */
+  #mayLackId(tag, when) {
+    if (this.#setting.generatesIds || !this.#editsOf(tag).some(({ kind }) => kind === 'insert')) return false
     const { id } = this.#all('applied', tag)[0] ?? {}
     const saved = this.#all('disk').find(
       ({ what, path }) => what === 'set' && path.includes('/ids/') && path.endsWith(`,${id}]`),
@@ -120,7 +132,7 @@ export class Verdict {
               event.at > saved.at &&
               event.at < at,
           )))
-    return edits.some((edit) => edit.process && edit.kind !== 'insert' && !isProvisional(edit.id) && !knows(edit))
+    return !knows(when)
   }
 
   checkServerSeesOnlyItsIds() {
@@ -241,7 +253,7 @@ export class Verdict {
             (shown.length > 0 ? shown.includes(other.edit) : other.edit === undefined) &&
             !this.#precedes(other, edit),
         )
-        if (!isNoOlder && this.#mayBeOverwritten(sight, edit)) continue
+        if (!isNoOlder && (this.#mayBeOverwritten(sight, edit) || this.#mayReadOtherLine(sight, edit))) continue
         assert.ok(
           isNoOlder || ((isLast || sight.at < this.#restAt) && this.#mayHaveTwoLines(tag)),
           `At ${sight.since ?? sight.at} ${sight.process} showed [${shown.join()}], which undoes the ${nameOf(edit)}.`,
