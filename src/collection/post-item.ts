@@ -87,7 +87,9 @@ export function itemPoster(core: Core): PostItem {
     const isItem = isObject(value) && (operation === 'insert' ? isItemId(value[idField]) : value[idField] === id)
     const stored = isItem || isProvisional(id) ? (value as Fields) : item
     const serverId = idIn(stored, idField, 'The item that an insert gives back')
-    if (operation === 'insert' || (op && !context.base)) await noteInsert(key, serverId, order)
+    // An upsert made under the server's id before the mapping was known is of that same item, so the mapping stays.
+    const first = op === 'upsert' && key === serverId ? book.firstId(key) : key
+    if (operation === 'insert' || (op && !context.base)) await noteInsert(first, serverId, order)
     const posted = { entry: { item: stored }, etag }
     return isProvisional(id)
       ? latestOf(serverId, posted, context.signal)

@@ -144,3 +144,14 @@ test('a stream of many hears of a failed fetch and of a failed write that come t
   sent.open()
   await reader.hears('E no read', 'E updater no write')
 })
+
+test('a provisional id still resolves after an upsert that was made under the server’s id before the reply', async () => {
+  const { posts, server } = setUp([], { forms: [...BASIC, 'upsertOne'] })
+  server.losesReplies = true
+  const { id } = await posts.insertOne({ text: 'a' })
+  await posts.upsertOne({ id: 100, text: 'b' })
+  server.losesReplies = false
+  await posts.sync(id)
+  await posts.sync()
+  expect(await posts.findOne(id, remoteOnly)).toEqual({ id: 100, text: 'b' })
+})
