@@ -187,7 +187,10 @@ export async function recordFailure(
   if (outbox.has(id)) outbox.errors.set(id, error)
   if (attempt) {
     await ifStillOldest(box, attempt, (ledger, held) =>
-      box.save({ ...ledger, error: storedErrorOf(error), hold }, held),
+      box.save(
+        { ...ledger, attempts: Math.max(ledger.attempts, attempt.number), error: storedErrorOf(error), hold },
+        held,
+      ),
     ).catch(engine.report)
   }
   if (outbox.has(id)) await outbox.bookkeeping?.failed(id)
