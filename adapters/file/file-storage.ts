@@ -1,8 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { join, resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { inspect } from 'node:util'
-import { StoreError } from '../../src/index.js'
+import { join } from 'node:path'
 import {
   type ChangeOptions,
   createCallOrder,
@@ -12,6 +9,7 @@ import {
   type StorageOptions,
 } from '../../src/storage/index.js'
 import { createBeacons } from './beacons.js'
+import { absoluteFolder } from './check-arguments.js'
 import { createFileLocks } from './file-locks.js'
 import { storageError } from './fs-errors.js'
 import type { Notice } from './notice-log.js'
@@ -28,7 +26,7 @@ import { createTempFiles } from './temp-files.js'
  * const posts = createStore({ name: 'posts', storage: fileStorage('./data'), fetcher })
  */
 export function fileStorage(folder: string | URL, options?: StorageOptions): StorageAdapter {
-  const root = resolveFolder(folder)
+  const root = absoluteFolder(folder, 'fileStorage')
   const codec = createRecordCodec(options)
   const id = randomUUID()
   const order = createCallOrder()
@@ -102,14 +100,4 @@ export function fileStorage(folder: string | URL, options?: StorageOptions): Sto
         throw how?.signal?.aborted && error === how.signal.reason ? error : storageError('STORAGE_WRITE', root, error)
       }),
   }
-}
-
-/** Resolved at once, so that a later `chdir` does not move the storage. */
-function resolveFolder(folder: string | URL): string {
-  const path = folder instanceof URL && folder.protocol === 'file:' ? fileURLToPath(folder) : folder
-  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return resolve(path)
-  throw new StoreError(
-    'INVALID_OPTION',
-    `The "folder" of fileStorage must be a path or a file: URL, as in fileStorage('./data'), but is ${inspect(folder)}.`,
-  )
 }
