@@ -8,9 +8,11 @@ import type { Outbox } from '../outbox/outbox.js'
 import { StoreError } from '../store-error.js'
 import type { Edge } from './collection.js'
 import { policyOf, type Reading } from './data-sources.js'
-import type { Fields, ItemEntry } from './entries.js'
+import { type Fields, isItemId, type ItemEntry } from './entries.js'
+import { Handovers } from './handovers.js'
 import { IdBook } from './id-book.js'
 import type { ItemId, Remote } from './remote.js'
+import { Rounds } from './rounds.js'
 
 /** Under this name a collection shows its core to the collections whose edges lead to it. */
 export const CORE = /* @__PURE__ */ Symbol.for('storechart.collection')
@@ -33,8 +35,7 @@ export class Core {
   readonly outbox: Outbox
   readonly engine: Engine
   readonly book: IdBook
-  /** The keys where a list replaced a record that may have been another store's later write. */
-  readonly overwritten = new Set<string>()
+  readonly rounds: Rounds
   /** The keys that are to be fetched once their writes are sent. */
   private readonly doubted = new Set<string>()
   /** The requests for many items that have not ended. */
@@ -50,6 +51,9 @@ export class Core {
     this.outbox = outbox
     this.engine = engine
     this.book = new IdBook(engine.records!, engine.report)
+    this.rounds = new Rounds(engine.records!, engine.clock)
+    engine.source.roundOf = (key) => (isItemId(key) ? this.rounds.current() : undefined)
+    outbox.witness = new Handovers(this.book)
     engine.noticeListeners.add((kind, name) => void this.hearNotice(kind, name).catch(() => this.reload()))
     engine.listeners.add((id, change) => {
       if (id !== undefined && change?.copy.pending === false && this.doubted.delete(id)) this.refetch(id)
@@ -157,7 +161,6 @@ export class Core {
   }
 
   private async hearNotice(kind: string | undefined, name: string | undefined): Promise<void> {
-    if (kind === 'outbox' && this.overwritten.delete(name!)) this.doubt(name!)
     await this.book.notice(kind, name)
     if (kind !== 'ids') return
     // Until this late notice the item may have been read or written here under the server's id, apart from its first key.

@@ -66,7 +66,7 @@ function upkeepMethods(core: Core): Record<string, unknown> {
 
   async function clear(options: ClearOptions | undefined): Promise<void> {
     const isKept = (key: ItemId): boolean => !options?.discardWrites && core.outbox.has(keyId(key))
-    const added = [...book.added].flatMap(([key, { name }]) => (isKept(key) ? [] : name))
+    const added = [...book.added].flatMap(([key, { names }]) => (isKept(key) ? [] : names))
     await store.clearAll(options)
     await book.forgetAdded(options?.discardWrites ? book.addedNames() : added)
     if (!options?.discardWrites) return

@@ -1,7 +1,6 @@
 import { FetcherResult, isFetcherResult } from '../fetcher-result.js'
 import type { FetcherContext } from '../fetcher.js'
 import { StoreError } from '../store-error.js'
-import { Request } from './absorb.js'
 import { type Core, lacks } from './core.js'
 import {
   ALL,
@@ -18,6 +17,8 @@ import {
 import { followLive } from './follow-live.js'
 import { findAllOnServer, itemFinder } from './item-finder.js'
 import type { ItemId, Page } from './remote.js'
+import { Request } from './request.js'
+import { storeList } from './store-list.js'
 
 /** Applies `convert` to the value in what a `remote` method gave, and leaves a result that has none as it is. */
 async function withValue(result: unknown, convert: (value: unknown) => unknown): Promise<unknown> {
@@ -52,7 +53,7 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
 
   async function fetchAll(request: Request, context: FetcherContext): Promise<unknown> {
     return withValue(await findAllOnServer(core, context), (items) =>
-      request.storeList(ALL, checkArray(items, 'What `findAll` gives'), request.knownAdded),
+      storeList(core, request, ALL, checkArray(items, 'What `findAll` gives'), request.knownAdded),
     )
   }
 
@@ -61,13 +62,19 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
     return withValue(await remote.findPage(key[1], context), async (given) => {
       const page = Array.isArray(given) ? { items: given } : checkFields(given, 'A page')
       const { items, next, previous, total } = page as Partial<Page<unknown>>
-      return { ...(await request.storeList(key, checkArray(items, "A page's `items`"), [])), next, previous, total }
+      return {
+        ...(await storeList(core, request, key, checkArray(items, "A page's `items`"), [])),
+        next,
+        previous,
+        total,
+      }
     })
   }
 
   async function fetchList(key: ListKey, context: FetcherContext): Promise<unknown> {
     const request = new Request(core, context.signal)
     try {
+      await request.open()
       const result = await (key[0] === 'all' ? fetchAll(request, context) : fetchPage(request, key, context))
       if (isFetcherResult(result) && result.fetcherResult !== 'data') request.end()
       else request.endWith(key)

@@ -4,10 +4,11 @@ import type { Change } from '../engine/copy.js'
 import { FetchCall, type FetchStep } from '../engine/fetch-call.js'
 import { type FetchedNothing, FetcherResult, isFetcherResult } from '../fetcher-result.js'
 import type { Subscription } from '../stream.js'
-import { Request } from './absorb.js'
 import type { Core } from './core.js'
 import { ALL, byId, checkArray, isProvisional, type LiveKey } from './entries.js'
 import type { ItemId } from './remote.js'
+import { Request } from './request.js'
+import { storeList } from './store-list.js'
 
 /** The subscriptions that cover these items, in the narrowest live form that `remote` has. */
 function liveKeysFor({ options, book }: Core, ids: readonly ItemId[] | undefined): LiveKey[] {
@@ -109,8 +110,8 @@ async function storePushed(
     )
   else {
     // A pushed list may have been made before an insert that is already confirmed, so it replaces only those it has.
-    const covers = [...core.book.added].flatMap(([key, { name }]) => (items.has(core.book.serverId(key)) ? name : []))
-    await request.store([[ALL, await request.storeList(ALL, list, covers)]])
+    const covers = [...core.book.added].flatMap(([key, { names }]) => (items.has(core.book.serverId(key)) ? names : []))
+    await request.store([[ALL, await storeList(core, request, ALL, list, covers)]])
   }
   return undefined
 }

@@ -5,7 +5,8 @@ import type { ItemId } from './remote.js'
 
 /** An item that the server has accepted from a store here, and that a stored list may not have. */
 export interface Added {
-  readonly name: string
+  /** It has a note for each time that it was made. */
+  readonly names: readonly string[]
   readonly order: number
 }
 
@@ -15,7 +16,7 @@ interface NameWait {
   readonly followers: Map<string, () => void>
 }
 
-/** Takes in a note that has come or gone. Its name is a key and one detail. */
+/** Takes in a note that has come or gone. Its name begins with a key and one detail. */
 type Learn = (key: ItemId, detail: ItemId, name: string, isThere: boolean) => void
 
 /** What a collection knows of its items beyond their values: the ids that the server gave, and which were made here. */
@@ -43,9 +44,10 @@ export class IdBook {
       ids: notesOf('ids', (key, id, _, isThere) => (isThere ? this.learnName(key, id) : this.unlearnName(key, id))),
       added: notesOf('added', (key, order, name, isThere) => {
         const known = this.added.get(key)
-        // An item that was made twice has two notes, which may be heard of in either order.
-        if (isThere && Number(order) >= (known?.order ?? -Infinity)) this.added.set(key, { name, order: Number(order) })
-        else if (!isThere && known?.name === name) this.added.delete(key)
+        const others = known?.names.filter((other) => other !== name) ?? []
+        const names = isThere ? [...others, name] : others
+        if (names.length > 0) this.added.set(key, { names, order: Math.max(Number(order), known?.order ?? -Infinity) })
+        else this.added.delete(key)
       }),
     }
   }
@@ -77,11 +79,13 @@ export class IdBook {
   }
 
   /** Saves what the server's answer to an insert says. It is done before the write leaves the outbox. */
-  async noteInsert(key: ItemId, id: ItemId, order: number): Promise<void> {
+  async noteInsert(key: ItemId, id: ItemId, order: number, writeId: string): Promise<void> {
     // A server may give a deleted item's id out again, and the old item's key must not lead to the new one.
     const former = this.firstId(id)
     if (former !== id && former !== key) await this.forgetKey(former)
-    await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(keyId([key, order]))])
+    // A list may cover the note from when the item was made before, so each write has a name of its own.
+    const name = keyId([key, order, writeId.slice(0, 8)])
+    await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(name)])
   }
 
   addedNames(): string[] {
@@ -94,7 +98,7 @@ export class IdBook {
 
   /** Forgets the server's id for a key, and that its item was made here. */
   async forgetKey(key: ItemId): Promise<void> {
-    await this.forgetAdded([this.added.get(key)?.name ?? ''])
+    await this.forgetAdded(this.added.get(key)?.names ?? [])
     await this.notes.ids.delete([keyId([key, this.serverId(key)])])
   }
 

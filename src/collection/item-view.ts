@@ -4,11 +4,11 @@ import { keyId, keyOf } from '../key-id.js'
 import { StoreError } from '../store-error.js'
 import type { Subscription } from '../stream.js'
 import { equal } from '../values/equal.js'
-import { Request } from './absorb.js'
 import { type Core, LOCAL } from './core.js'
 import { type Fields, isItemId, isProvisional, type ItemEntry, type ListEntry } from './entries.js'
 import { learnLateNames } from './late-names.js'
 import type { ItemId } from './remote.js'
+import { Request } from './request.js'
 
 export type Found = DataResponse<ItemEntry> | undefined
 
@@ -27,7 +27,9 @@ export function listedKeys(core: Core, lists: readonly ListEntry[]): Set<ItemId>
 /** The keys of the items that were made or are being edited here, and that these lists may be too old to have. */
 export function unlistedKeys(core: Core, lists: readonly ListEntry[], listed: Set<ItemId>): ItemId[] {
   const covered = new Set(lists.flatMap(({ covers }) => covers))
-  const added = [...core.book.added].flatMap(([key, { name }]) => (covered.has(name) ? [] : key))
+  const added = [...core.book.added].flatMap(([key, { names }]) =>
+    names.every((name) => covered.has(name)) ? [] : key,
+  )
   const pending = Array.from(core.outbox.sending.counts.keys(), keyOf).filter(isItemId)
   return [...new Set([...added, ...pending].map((key) => core.keyFor(core.book.serverId(key))))].filter(
     (key) => !listed.has(key),

@@ -9,7 +9,9 @@ export class Notes {
   private readonly kind: RecordKind
   private readonly onChange: (name: string, isThere: boolean) => void
   /** The names that changed while a listing was under way, which that listing is too old for. */
-  private readonly listings = new Set<Set<string>>()
+  private changed: Set<string> | undefined
+  private loading: Promise<void> | undefined
+  private nextLoad: Promise<void> | undefined
 
   constructor(records: Records, kind: RecordKind, onChange: (name: string, isThere: boolean) => void) {
     this.records = records
@@ -17,12 +19,16 @@ export class Notes {
     this.onChange = onChange
   }
 
-  async load(): Promise<void> {
-    const changed = new Set<string>()
-    this.listings.add(changed)
-    const listed = new Set(
-      await reading(() => this.records.names(this.kind)).finally(() => this.listings.delete(changed)),
-    )
+  /** Calls made during a listing share the next one, so that a burst of them does not cost a listing each. */
+  load(): Promise<void> {
+    if (!this.loading) return (this.loading = this.list().finally(() => (this.loading = undefined)))
+    const again = (): Promise<void> => ((this.nextLoad = undefined), this.loading ?? this.load())
+    return (this.nextLoad ??= this.loading.then(again, again))
+  }
+
+  private async list(): Promise<void> {
+    const changed = (this.changed = new Set<string>())
+    const listed = new Set(await reading(() => this.records.names(this.kind)).finally(() => (this.changed = undefined)))
     for (const name of [...this.names, ...listed]) if (!changed.has(name)) this.note(name, listed.has(name))
   }
 
@@ -47,7 +53,7 @@ export class Notes {
   }
 
   private note(name: string, isThere: boolean): void {
-    for (const changed of this.listings) changed.add(name)
+    this.changed?.add(name)
     if (this.names.has(name) === isThere) return
     if (isThere) this.names.add(name)
     else this.names.delete(name)

@@ -6,13 +6,13 @@ import type { UpdaterContext } from '../updater.js'
 import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
 import { WriteConflict } from '../write-outcomes.js'
-import { Request } from './absorb.js'
 import { type Core, LOCAL } from './core.js'
 import { type Fields, idIn, isItemId, isProvisional, type ItemEntry } from './entries.js'
 import type { Outgoing } from './insert-batches.js'
 import { canFind, itemFinder, valueIn } from './item-finder.js'
 import { withServerIds } from './references.js'
 import type { ItemId } from './remote.js'
+import { Request } from './request.js'
 import { type Operation, senderOf } from './write-batches.js'
 
 /** What the server holds after a write. */
@@ -63,19 +63,20 @@ export function itemPoster(core: Core): PostItem {
     }
   }
 
-  async function noteInsert(key: ItemId, id: ItemId, order: number): Promise<void> {
+  async function noteInsert(key: ItemId, id: ItemId, order: number, writeId: string): Promise<void> {
     if (id !== key && core.isBorrowed(id)) {
       // The item that went by this id moves to its own.
       const [own, added, found] = [book.serverId(id), book.added.get(id), await core.read<ItemEntry>(id, LOCAL)]
       if (found) await core.store.prime(own, found.value)
       await book.forgetKey(id)
-      if (added) await book.noteInsert(own, own, added.order)
+      if (added) await book.noteInsert(own, own, added.order, writeId)
     }
-    await book.noteInsert(key, id, order)
+    await book.noteInsert(key, id, order, writeId)
   }
 
   async function postItem(key: ItemId, id: ItemId, entry: ItemEntry, context: UpdaterContext<Fields>): Promise<Posted> {
-    const { op, order = 0 } = entry
+    // An edit becomes the insert if the one before it is refused, and may have no place of its own.
+    const { op, order = core.engine.clock.now() * 1000 } = entry
     const operation = await operationOf(id, op, context)
     const { [idField]: _, ...properties } = await withServerIds(core, key, entry)
     const item = { ...entry.item, ...properties, [idField]: id }
@@ -89,7 +90,7 @@ export function itemPoster(core: Core): PostItem {
     const serverId = idIn(stored, idField, 'The item that an insert gives back')
     // An upsert made under the server's id before the mapping was known is of that same item, so the mapping stays.
     const first = op === 'upsert' && key === serverId ? book.firstId(key) : key
-    if (operation === 'insert' || (op && !context.base)) await noteInsert(first, serverId, order)
+    if (operation === 'insert' || (op && !context.base)) await noteInsert(first, serverId, order, context.writeId)
     const posted = { entry: { item: stored }, etag }
     return isProvisional(id)
       ? latestOf(serverId, posted, context.signal)
@@ -113,6 +114,7 @@ export function itemPoster(core: Core): PostItem {
     if (home === key) return posted
     const request = new Request(core, signal)
     try {
+      await request.open()
       const entry = canFind(core) ? await entryOnServer(id, signal) : posted.entry
       await request.store([[home, entry]])
       // A write under the first key keeps this answer out, though its own may be the older of the two.

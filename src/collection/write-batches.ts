@@ -1,4 +1,7 @@
 import { createBatcher } from '../batch/batcher.js'
+import { reading } from '../engine/storage-error.js'
+import { keyId } from '../key-id.js'
+import { StoreError } from '../store-error.js'
 import type { UpdaterContext } from '../updater.js'
 import { type Core, lacks } from './core.js'
 import type { Fields } from './entries.js'
@@ -27,20 +30,10 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
     return payloads.map((payload) => byId.get((payload as Fields)[idField]))
   }
 
-  /** The write ids of the inserts that have gone by themselves and had no answer. */
-  const unanswered = new Set<string>()
-
   async function alone(write: Outgoing): Promise<unknown> {
     const { writeId, signal } = write.context
-    if (inserts) unanswered.add(writeId)
-    try {
-      const answer = one ? await one(write.payload, write.context) : (await together([write], writeId, signal))[0]
-      unanswered.delete(writeId)
-      return answer
-    } catch (error) {
-      if (isAboutOne(error)) unanswered.delete(writeId)
-      throw error
-    }
+    if (inserts) await checkIsCounted(core, write)
+    return one ? one(write.payload, write.context) : (await together([write], writeId, signal))[0]
   }
 
   /** An insert that has been attempted goes again exactly as it went, or the server could not tell that it has it. */
@@ -76,10 +69,18 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
   }, maxBatchSize)
 
   return async (write) => {
-    const { attempt, writeId, signal } = write.context
-    if (!inserts || (attempt === 1 && !unanswered.has(writeId))) return add(write, signal, core.engine.isGathering)
+    const { attempt, signal } = write.context
+    if (!inserts || attempt === 1) return add(write, signal, core.engine.isGathering)
     return again(write, (await inserts.find([write]))[0])
   }
+}
+
+/** Only its count of attempts says that an insert has gone by itself. Without that it could go again in a batch. */
+async function checkIsCounted({ outbox }: Core, { key, context }: Outgoing): Promise<void> {
+  const ledger = await reading(() => outbox.ledgers.head(keyId(key)))
+  context.signal.throwIfAborted()
+  if (ledger?.attempts) return
+  throw new StoreError('STORAGE_WRITE', 'The storage could not record the attempt, so the insert waits for the next.')
 }
 
 /** Write ids are random UUIDs, so adding them digit by digit gives an id that only these same writes have. */

@@ -121,8 +121,6 @@ export function writeMethods(
       engine.change(keyId(key), 'update', { wait, make, value })
     if (recipe) return update((current) => edited(current, id, recipe))
     const next = { ...entry, item: core.itemOf(entry) }
-    // The order names the item's note, and a list may cover the note from when the item was made before.
-    if (next.order !== undefined) next.order = Math.max(next.order, (book.added.get(key)?.order ?? -Infinity) + 1)
     // Writes that queue up go as one, so one that follows an unsent insert or upsert must still stand for it.
     const follows = next.item && !base && (core.outbox.has(keyId(key)) || making.has(key))
     if (follows)

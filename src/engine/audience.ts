@@ -21,7 +21,7 @@ export interface Reader {
   last?: Response
   hasData?: boolean
   hasLeft?: boolean
-  /** The error of the fetch that it waited for, kept while a local copy is looked for. */
+  /** The error of the fetch or the read that it waited for, kept while a local copy is looked for. */
   failure?: { readonly error: unknown }
 }
 
@@ -155,6 +155,9 @@ export class Audience {
     if (reader.audience !== this) return
     if (reader.kind === 'once') {
       if (response.type === 'absent') return this.refuse(reader, noDataError())
+      // With no network to ask next, a storage's error is the answer.
+      if (response.type === 'error' && response.origin === 'source-of-truth' && reader.policy === 'local-only')
+        reader.failure = response
       if (response.type !== 'data') return
       this.leave(reader)
     }

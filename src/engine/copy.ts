@@ -22,6 +22,8 @@ export interface StoredCopy {
   readonly updatedAt?: number | undefined
   readonly etag?: string | undefined
   readonly invalidated?: boolean | undefined
+  /** For a collection's item, its place among the requests for lists. */
+  readonly round?: number | undefined
 }
 
 /** A new state of a key, for memory and for its readers. */

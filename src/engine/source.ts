@@ -37,6 +37,8 @@ export class Source {
   readonly exists: boolean
   readonly user: SourceOfTruth<unknown, unknown> | undefined
   readonly log: RemovalLog | undefined
+  /** A collection sets this, to give the round that a key's record is to name. */
+  roundOf: ((key: unknown) => Promise<number | undefined> | undefined) | undefined
   private readonly records: Records | undefined
   private readonly marks: Marks
   private readonly migrate: Settings['migrate']
@@ -106,7 +108,7 @@ export class Source {
   }
 
   /** The half of `write` that goes to the storage. It follows the row, so that a new tag never names an old value. */
-  writeRecord({ id }: Place, copy: StoredCopy, held: Held, unconfirmed = false): Promise<void> {
+  writeRecord({ id, key }: Place, copy: StoredCopy, held: Held, unconfirmed = false): Promise<void> {
     const { user, records, marks } = this
     const gone = copy.local === undefined && user !== undefined && !user.delete
     return writing(async () => {
@@ -116,6 +118,7 @@ export class Source {
         return
       }
       if (copy.local === undefined && !gone && !unconfirmed) return this.deleteRecord(id, 'gone', held)
+      const round = copy.round ?? (this.roundOf && !unconfirmed ? await this.roundOf(key) : undefined)
       const record: ValueRecord = {
         stamp: uniqueId(),
         local: user ? undefined : copy.local,
@@ -124,6 +127,7 @@ export class Source {
         ...(copy.invalidated && { invalidated: true }),
         ...(unconfirmed && { unconfirmed }),
         ...(gone && { gone }),
+        ...(round && { round }),
       }
       // A cached value may be evicted, but not a mark that keeps the user's row from being served as fresh.
       await records.write(records.path('values', id), record, held, Boolean(user && (gone || copy.invalidated)))

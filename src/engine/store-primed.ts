@@ -1,14 +1,14 @@
-import type { Copy } from './copy.js'
+import type { Copy, StoredCopy } from './copy.js'
 import type { KeySession } from './key-session.js'
 import { isNewer } from './records.js'
 import { writing } from './storage-error.js'
 
-/** How a value came that was not fetched for its own key, such as an item of a list. */
+/** The request that brought a value which was not fetched for its own key, such as an item of a list. */
 export interface Arrival {
-  /** The request that brought it. */
-  readonly request: { readonly startedAt: number }
-  /** Whether the key has changed since that request went out, given the date on its record. */
-  isOutdated(id: string, updatedAt: number | undefined): boolean
+  readonly startedAt: number
+  readonly round: number | undefined
+  /** Whether the key has changed since the request went out, given its record if it has one. */
+  isOutdated(id: string, record: StoredCopy | undefined): Promise<boolean>
 }
 
 /**
@@ -19,28 +19,29 @@ export async function storePrimed(session: KeySession, value: unknown, arrival: 
   const { engine, id, key } = session
   const { source, outbox, report } = engine
   const local = value === undefined ? undefined : await engine.toLocal(value, key)
-  const stored = { local, updatedAt: arrival?.request.startedAt ?? engine.clock.now() }
+  const stored = { local, updatedAt: arrival?.startedAt ?? engine.clock.now(), round: arrival?.round }
   let output = source.user ? undefined : await engine.toOutput(local, key)
   let unsaved: Copy['unsaved']
+  let record: StoredCopy | undefined
   const section = await engine.locks.enter(id)
   try {
     try {
       if (section.error) throw section.error
       if (await writing(() => outbox?.view(session, section))) return
-      const record = await writing(() => source.record(id, section))
-      if (arrival?.isOutdated(id, record?.updatedAt)) return
+      record = await writing(() => source.record(id, section))
+      if (arrival && (await arrival.isOutdated(id, record))) return
       await source.write(session, stored, section)
     } catch (error) {
       if (!arrival) throw error
       if (!isNewer(error)) report(error)
-      if (outbox?.has(id) || arrival.isOutdated(id, undefined)) return
+      if (outbox?.has(id) || (await arrival.isOutdated(id, record))) return
       unsaved = { over: undefined }
     }
     if (source.user) {
       const row = await source.readRow(session).catch(report)
       output = await engine.toOutput(engine.detach(row ?? local), key)
     }
-    const parcel = { copy: engine.confirmed(output, stored, unsaved), origin: 'fetcher', request: arrival?.request }
+    const parcel = { copy: engine.confirmed(output, stored, unsaved), origin: 'fetcher', request: arrival }
     session.send({ type: 'value.primed', pending: false, parcel })
   } finally {
     section.leave()

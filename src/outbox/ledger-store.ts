@@ -26,6 +26,11 @@ const isWhole = ({ writes, base, spill }: StoredLedger): boolean =>
   isObject(base) &&
   (!spill || spill.to >= spill.from)
 
+/** How many writes a ledger has, given its own record. */
+export function countOf({ writes, spill }: StoredLedger): number {
+  return writes.length + (spill ? spill.to - spill.from : 0)
+}
+
 /** Keeps the ledgers, in the storage or else in memory. Callers hold the key's edit lock. */
 export class LedgerStore {
   private readonly records: Records | undefined
@@ -45,12 +50,10 @@ export class LedgerStore {
     return this.volatile.get(id)
   }
 
-  /** How many writes the key has, and of which version. This alone needs no lock. */
-  async count(id: string): Promise<{ count: number; version: number } | undefined> {
-    const head = await this.head(id)
-    return (
-      head && { count: head.writes.length + (head.spill ? head.spill.to - head.spill.from : 0), version: head.version }
-    )
+  /** The ledger's own record, which has only its newest writes. This alone needs no lock. */
+  async head(id: string, held?: Held): Promise<StoredLedger | undefined> {
+    const { records } = this
+    return records ? records.read(records.path('outbox', id), isWhole, held) : this.volatile.get(id)
   }
 
   /** `known` is the ledger as last seen, whose spilled writes need not be read again. */
@@ -97,11 +100,6 @@ export class LedgerStore {
     if (!records) return void this.volatile.delete(id)
     await records.delete(records.path('outbox', id), held, true)
     await this.dropSpill(id, before?.spill, undefined, held)
-  }
-
-  private async head(id: string, held?: Held): Promise<StoredLedger | undefined> {
-    const { records } = this
-    return records ? records.read(records.path('outbox', id), isWhole, held) : this.volatile.get(id)
   }
 
   /** Writes out all but the newest writes, going on from the records that are there already where it can. */

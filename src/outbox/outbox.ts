@@ -18,7 +18,7 @@ import { WriteRejected } from '../write-outcomes.js'
 import { Bookkeeping } from './bookkeeping.js'
 import { eraseAll, eraseKey } from './erase.js'
 import { KeyOutbox } from './key-outbox.js'
-import { LedgerStore, type StoredLedger } from './ledger-store.js'
+import { countOf, LedgerStore, type StoredLedger } from './ledger-store.js'
 import { type Ledger, newLedger, type QueuedWrite } from './ledger.js'
 import { readBase } from './read-base.js'
 import { RejectedList } from './rejected-list.js'
@@ -34,6 +34,14 @@ export interface OutboxOptions extends SyncOptions<unknown, unknown> {
   readonly rebase?: (waiting: unknown, sent: unknown, adopted: unknown) => unknown
 }
 
+/** Follows what this store knows of each key's pending writes. */
+export interface Witness {
+  /** The ledger may have only its newest writes. */
+  saw(id: string, ledger: Ledger | undefined): void
+  /** Another store has ended the key's writes. They count as pending here until this resolves. */
+  missed(id: string): Promise<void>
+}
+
 /** A mutable store's pending and rejected writes, on every key. */
 export class Outbox implements OutboxPort {
   readonly engine: Engine
@@ -46,6 +54,7 @@ export class Outbox implements OutboxPort {
   /** Why each key's oldest write last failed, as it was thrown if that was here. */
   readonly errors = new Map<string, unknown>()
   readonly detach = <T>(value: T): T => clone(value)
+  witness: Witness | undefined
   private readonly boxes = new WeakMap<KeySession, KeyOutbox>()
   /** By key, a write that was refused while the storage could not take its record back. */
   private readonly disowned = new Map<string, string>()
@@ -106,6 +115,8 @@ export class Outbox implements OutboxPort {
       }
       this.disowned.delete(id)
       if (ledger?.error && !this.errors.has(id)) this.errors.set(id, errorOf(ledger.error))
+      if (!ledger && this.witness) await this.witness.missed(id)
+      this.witness?.saw(id, ledger)
       this.found(id, ledger?.writes.length ?? 0)
       return ledger
     })
@@ -122,6 +133,7 @@ export class Outbox implements OutboxPort {
       const saved = ledger?.writes.length ? await this.ledgers.save(id, before, ledger, held) : undefined
       if (!saved) await this.ledgers.delete(id, before, held)
       if (saved?.writes[0]!.writeId !== before?.writes[0]!.writeId) this.errors.delete(id)
+      this.witness?.saw(id, saved)
       this.setCount(id, saved?.writes.length ?? 0)
       return saved
     })
@@ -145,7 +157,7 @@ export class Outbox implements OutboxPort {
   }
 
   isListed(id: string): Promise<boolean> {
-    return reading(async () => (await this.ledgers.count(id)) !== undefined)
+    return reading(async () => (await this.ledgers.head(id)) !== undefined)
   }
 
   async view(session: KeySession, held: Held): Promise<PendingView | undefined> {
@@ -233,9 +245,11 @@ export class Outbox implements OutboxPort {
     if (!engine.records || engine.isClosed) return
     try {
       const isDone = await engine.locks.local.run(id, async () => {
-        const head = await this.ledgers.count(id)
+        const head = await this.ledgers.head(id)
         if (this.disowned.has(id) || (head && head.version < engine.records!.version)) return false
-        this.found(id, head?.count ?? 0)
+        if (!head && this.witness) await this.witness.missed(id)
+        this.witness?.saw(id, head)
+        this.found(id, head ? countOf(head) : 0)
         return true
       })
       if (isDone) return

@@ -5,29 +5,6 @@ import { expectStoreError, gate, reasonOf, settle } from '../kit/promises.js'
 import { faultyStorage } from '../kit/storages.js'
 import { a, b, eventually, local, remoteOnly, setUp } from './open.js'
 
-/** The same records, with notices that wait for `deliver()`. */
-function withLateNotices(inner) {
-  const notices: (() => void)[] = []
-  const watch = (prefix, listener) => inner.watch(prefix, (notice) => notices.push(() => listener(notice)))
-  return {
-    storage: { ...faultyStorage(inner).storage, watch },
-    deliver: () => notices.splice(0).forEach((tell) => tell()),
-  }
-}
-
-test('an item that a late list overwrote is fetched again when the notice of another collection’s write comes', async () => {
-  const { posts, server, storage, open } = setUp([a])
-  const late = withLateNotices(storage)
-  const hold = server.hold('findAll')
-  const list = open({ storage: late.storage }).findAll()
-  await hold.reached
-  await posts.updateOne({ id: 1, text: 'mine' })
-  hold.release()
-  await list
-  late.deliver()
-  await eventually(() => posts.findAll(local), [{ id: 1, text: 'mine' }])
-})
-
 test('a list keeps another collection’s new item though the notice of its id is late', async () => {
   const { posts, storage, open } = setUp([a])
   const watch = (prefix, listener) =>
@@ -72,6 +49,17 @@ test('an open list gets back, with the next fetch, an item that the disk once fa
   await next.findOne(1, local)
   await next.findAll(remoteOnly)
   await eventually(() => reader.responses.at(-1).value, [a, b])
+})
+
+test('a read that may not use the server gives the storage’s error, and does not call the item absent', async () => {
+  const { storage, faults } = faultyStorage()
+  const { posts } = setUp([a], { storage, memory: false })
+  await posts.findAll()
+  faults.get = new Error('busy')
+  expectStoreError(await reasonOf(posts.findOne(1, local)), 'STORAGE_READ')
+  expectStoreError(await reasonOf(posts.findAll(local)), 'STORAGE_READ')
+  delete faults.get
+  expect(await posts.findAll(local)).toEqual([a])
 })
 
 /** A stored list whose first item is nowhere here, and whose fetch of that item never ends. */

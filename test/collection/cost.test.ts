@@ -19,7 +19,7 @@ function countingStorage() {
   return { storage, seen }
 }
 
-test('a change to one item of a 10,000-item list touches only that item’s records', { timeout: 180_000 }, async () => {
+test('a change to one item of a 10,000-item list writes only that item’s records', { timeout: 180_000 }, async () => {
   const { storage, seen } = countingStorage()
   const { posts } = setUp(
     Array.from({ length: 10_000 }, (_, id) => ({ id, text: 'a' })),
@@ -31,7 +31,10 @@ test('a change to one item of a 10,000-item list touches only that item’s reco
     seen.calls.length = 0
     await change()
     await posts.findAll()
-    return [...new Set(seen.calls.flatMap(([method, key]) => (method === 'lock' ? [] : key)))].sort()
+    const calls = seen.calls.filter(([method]) => method !== 'lock')
+    const others = calls.filter(([, key]) => key === 'posts/round')
+    expect(others).toEqual([['get', 'posts/round']])
+    return [...new Set(calls.flatMap((call) => (others.includes(call) ? [] : call[1])))].sort()
   }
   expect(await touchedBy(() => posts.updateOne({ id: 5, text: 'b' }))).toEqual(['posts/outbox/~5', 'posts/values/~5'])
   expect(await touchedBy(() => posts.deleteOne(6))).toEqual(['posts/outbox/~6', 'posts/values/~6'])
@@ -47,6 +50,7 @@ test('a refetched list writes only the items that have changed', async () => {
   seen.calls.length = 0
   await posts.findAll({ sources: { remote: true } })
   expect(seen.calls.flatMap(([method, key]) => (method === 'set' ? key : []))).toEqual([
+    'posts/round',
     'posts/values/~2',
     'posts/values/~["all"]',
   ])

@@ -2,15 +2,9 @@ import { memoryStorage } from 'storechart'
 import { expect, test } from 'vitest'
 import { listen } from '../kit/listen.js'
 import { gate, settle } from '../kit/promises.js'
-import { faultyStorage } from '../kit/storages.js'
+import { deafTo, faultyStorage } from '../kit/storages.js'
 import { a, b, BASIC, eventually, json, local, MANY, openCollection, remoteOnly, setUp, textsOf } from './open.js'
 
-/** The same storage, for a collection that never gets the notices that `isLate` picks. */
-function deafTo(storage, isLate = (_notice) => true) {
-  const watch = (prefix, listener) =>
-    storage.watch(prefix, (notice) => isLate(JSON.stringify(notice)) || listener(notice))
-  return { ...faultyStorage(storage).storage, watch }
-}
 const isNote = (notice) => /\/(ids|added)\//.test(notice)
 
 /** A collection whose storage refuses to change the outbox while `disk.isFull`. */
@@ -67,6 +61,49 @@ test('an insert that went by itself, and whose attempt could not be counted, doe
   await posts.insertOne({ text: 'b' })
   posts.resume()
   expect([await posts.sync(), textsOf(server.items())]).toEqual([{ pending: 0 }, ['a', 'b']])
+})
+
+test('an insert whose attempt could not be counted is made once, though another collection sends it in a batch', async () => {
+  const place = setUp([], { forms: [...BASIC, ...MANY], paused: true })
+  const { server } = place
+  const { posts, errors, disk } = withFullOutbox(place)
+  await posts.insertOne({ text: 'a' })
+  disk.isFull = server.losesReplies = true
+  posts.resume()
+  await posts.sync()
+  await posts.close()
+  expect(new Set(errors.splice(0).map(({ code }) => code))).toEqual(new Set(['STORAGE_WRITE']))
+  server.losesReplies = false
+  await place.posts.insertOne({ text: 'b' })
+  place.posts.resume()
+  expect([await place.posts.sync(), textsOf(server.items()).sort()]).toEqual([{ pending: 0 }, ['a', 'b']])
+})
+
+test.each([
+  ['a provisional id', { text: 'new' }],
+  ['an id of its own', { id: 100, text: 'new' }],
+])('a new item with %s stays listed when another collection sends it, though its notes are late', async (_, fields) => {
+  const { posts, storage, open } = setUp([a])
+  const other = open({ storage: deafTo(storage, isNote), paused: true })
+  await other.findAll()
+  await other.insertOne(fields)
+  const reader: any = listen(other.observeAll(local))
+  await posts.sync()
+  await eventually(() => other.status.get().pending, 0)
+  await settle()
+  expect(await other.findAll(local)).toEqual([a, { id: 100, text: 'new' }])
+  expect(new Set(reader.responses.map(({ value }) => textsOf(value).join()))).toEqual(new Set(['a,new']))
+})
+
+test('an item that another collection makes again in the same tick is listed, though a list covers the first', async () => {
+  const { posts, storage, open } = setUp([], { forms: [...BASIC, 'upsertOne'] })
+  const other = open({ storage: deafTo(storage) })
+  await other.sync()
+  await posts.insertOne(a)
+  await posts.deleteOne(1)
+  await posts.findAll()
+  await other.upsertOne(a)
+  expect(await other.findAll(local)).toEqual([a])
 })
 
 test('a synced edit gives the server’s id, which resolves, though the notice of that id is late', async () => {

@@ -111,7 +111,7 @@ test('clearAll with discardWrites leaves no trace, even when a reply comes after
   hold.release()
   await inserted
   await settle()
-  expect([await storage.list(''), await posts.findAll(local)]).toEqual([['posts/removals'], []])
+  expect([await storage.list(''), await posts.findAll(local)]).toEqual([['posts/removals', 'posts/round'], []])
 })
 
 test('an insert called just after clearAll keeps its ids', async () => {

@@ -84,6 +84,8 @@ test('an older release overwrites nothing of a newer one', async () => {
   const older = await restart({ version: 1 })
   expectStoreError(await reasonOf(older.updateOne(a)), 'STORAGE_WRITE', 'newer')
   expect(await older.findAll()).toEqual([a])
+  // The count of lists belongs to no version.
+  before['posts/round'].round++
   expect(await recordsOf(storage)).toEqual(before)
 })
 

@@ -22,3 +22,10 @@ export async function crashImage(storage) {
   for (const [key, record] of Object.entries(await recordsOf(storage))) await image.set(key, record)
   return image
 }
+
+/** The same storage, for a store that never gets the notices that `isLate` picks. */
+export function deafTo(storage, isLate = (_notice) => true) {
+  const watch = (prefix, listener) =>
+    storage.watch(prefix, (notice) => isLate(JSON.stringify(notice)) || listener(notice))
+  return { ...faultyStorage(storage).storage, watch }
+}

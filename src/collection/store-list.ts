@@ -1,0 +1,56 @@
+import { type Core, LOCAL } from './core.js'
+import { ALL, byId, type Fields, isProvisional, type ListEntry, type ListKey } from './entries.js'
+import type { ItemId } from './remote.js'
+import type { Request } from './request.js'
+import { twinsIn, unnamedKeys } from './twins.js'
+
+type Items = ReadonlyMap<ItemId, Fields>
+
+/** Stores the items of a list, and gives the list's own entry. `covers` has the notes that it is new enough to replace. */
+export async function storeList(
+  core: Core,
+  request: Request,
+  key: ListKey,
+  given: readonly unknown[],
+  covers: readonly string[],
+): Promise<ListEntry> {
+  const items = byId(given, core.options.idField)
+  const former = (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
+  // The note that another store added an item may be heard of before the one with its id, and the list has only that id.
+  if (addedAndLacking(core, items, covers).length > 0) await core.loadNames()
+  for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
+  await request.store(Array.from(items, ([id, item]) => [core.keyFor(id), { item: core.engine.detach(item) }] as const))
+  const twins = await twinsIn(core, items, former)
+  if (key[0] === 'all')
+    await dropMissing(core, request, items, [...(former?.ids ?? []), ...addedAndLacking(core, items, covers)])
+  // One list later, so that a store that still shows the list before does not lose the item from sight.
+  const spent = key[0] === 'all' ? (former?.covers ?? []) : await placedTwice(core, items, former)
+  await core.book.forgetAdded(spent).catch(core.engine.report)
+  return { ids: [...items.keys()], covers, twins }
+}
+
+/** The keys of the added items that a list is new enough to have, and does not seem to. */
+function addedAndLacking({ book }: Core, items: Items, covers: readonly string[]): ItemId[] {
+  const covered = new Set(covers)
+  return [...book.added].flatMap(([key, { names }]) =>
+    names.every((name) => covered.has(name)) && !items.has(book.serverId(key)) ? key : [],
+  )
+}
+
+/** Removes those of the `expected` items that the whole list no longer has. */
+function dropMissing(core: Core, request: Request, items: Items, expected: ItemId[]): Promise<void> {
+  const missing = expected.filter((key) => {
+    const id = core.book.serverId(key)
+    return !items.has(id) && !isProvisional(id)
+  })
+  // One of them may be an insert's that has had no reply. A tombstone keeps a repeat of that reply from bringing it back.
+  const entry = unnamedKeys(core).length > 0 ? {} : undefined
+  return request.store(missing.map((id) => [core.keyFor(id), entry] as const))
+}
+
+/** With no whole list to wait for, an item made here has found its place once a page has had it twice. Gives their notes. */
+async function placedTwice(core: Core, items: Items, former: ListEntry | undefined): Promise<string[]> {
+  const kept = former?.ids.filter((id) => items.has(id)) ?? []
+  const names = kept.flatMap((id) => core.book.added.get(core.keyFor(id))?.names ?? [])
+  return names.length === 0 || (await core.read(ALL, LOCAL).then(Boolean, () => true)) ? [] : names
+}
