@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import { show } from '../../src/check-options.js'
+import { invalidOption, isObject, show } from '../../src/check-options.js'
 import { StoreError } from '../../src/index.js'
 import type { StoredValue, ValueSlot } from '../../src/value/index.js'
 import { followLinks, readSnapshot, replaceFile, type Snapshot } from './json-file-disk.js'
@@ -20,8 +20,15 @@ const MOST_TRIES = 5
  * @example
  * const settings = createValueStore({ storage: jsonFile('settings.json'), default: { volume: 5 } })
  */
-export function jsonFile(path: string | URL): ValueSlot {
+export function jsonFile(path: string | URL): ValueSlot
+export function jsonFile(path: string | URL, options?: unknown): ValueSlot {
   const file = resolvePath(path)
+  // Every other storage takes one. Passing over it would write in plain text what was meant to be encrypted.
+  if (isObject(options) && options.codec !== undefined) {
+    throw invalidOption(
+      'jsonFile has no option "codec": it always writes plain JSON. Use fileStorage(folder, { codec }).',
+    )
+  }
   let wasThere = false
 
   async function load(target: string): Promise<{ snapshot?: Snapshot; document?: JsonDocument }> {

@@ -119,3 +119,12 @@ test('a path that names no file is refused', async () => {
   const { folder } = openFile()
   expectStoreError(await reasonOf(openValue({ storage: jsonFile(folder) }).get()), 'STORAGE_READ', 'It is a folder')
 })
+
+test('a codec is refused, so that no secret is written in plain text', () => {
+  const codec = { encode: String, decode: String }
+  expectStoreError(
+    thrownBy(() => Reflect.apply(jsonFile, undefined, ['pet.json', { codec }])),
+    'INVALID_OPTION',
+    'no option "codec"',
+  )
+})
