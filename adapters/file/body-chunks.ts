@@ -1,5 +1,5 @@
 import { StoreError } from '../../src/index.js'
-import { shown } from './check-arguments.js'
+import { shown } from './shown.js'
 
 /** What can be written to a file. Node's streams are async iterables. Text is written as UTF-8. */
 export type FileContent = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string> | Blob | Uint8Array | string

@@ -1,12 +1,14 @@
 import { mkdir, unlink } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
+import { aFunction, checkOption, checkOptions } from '../../src/check-options.js'
 import { type FetcherContext, StoreError } from '../../src/index.js'
+import { absoluteFolder } from './absolute-folder.js'
 import type { FileContent } from './body-chunks.js'
-import { absoluteFolder, checkNames, mustBe, shown } from './check-arguments.js'
 import { checkPath, defaultPathOf, OWN_FOLDER, statInside } from './confined-path.js'
 import { type Download, type Downloaded, receive } from './download.js'
 import { ifMissing, storageError, whenNotBusy } from './fs-errors.js'
 import { createOwnFiles } from './own-files.js'
+import { shown } from './shown.js'
 import { createStagingArea } from './staging-area.js'
 import { StoredFile } from './stored-file.js'
 
@@ -47,9 +49,8 @@ export interface FileSource<K> {
  */
 export function fileSource<K = unknown>(folder: string | URL, options?: FileSourceOptions<K>): FileSource<K> {
   const root = absoluteFolder(folder, 'fileSource')
-  checkNames(options, ['pathOf'])
+  checkOptions(options, { pathOf: aFunction })
   const { pathOf = defaultPathOf } = options ?? {}
-  if (typeof pathOf !== 'function') throw mustBe('The option "pathOf"', 'a function', pathOf)
   const staging = createStagingArea(join(root, OWN_FOLDER, 'downloads'))
   const own = createOwnFiles(join(root, OWN_FOLDER, 'files'))
 
@@ -84,7 +85,7 @@ export function fileSource<K = unknown>(folder: string | URL, options?: FileSour
 
   return {
     download(fetch) {
-      if (typeof fetch !== 'function') throw mustBe('The argument of download', 'a function', fetch)
+      checkOption('fetch', fetch, aFunction)
       return async (key, context) => {
         const path = checkPath(pathOf(key))
         await statInside(root, path).catch(failTo('STORAGE_READ'))

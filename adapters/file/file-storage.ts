@@ -8,8 +8,8 @@ import {
   type StorageAdapter,
   type StorageOptions,
 } from '../../src/storage/index.js'
+import { absoluteFolder } from './absolute-folder.js'
 import { createBeacons } from './beacons.js'
-import { absoluteFolder } from './check-arguments.js'
 import { createFileLocks } from './file-locks.js'
 import { storageError } from './fs-errors.js'
 import type { Notice } from './notice-log.js'

@@ -1,7 +1,8 @@
+import { anything, checkOptions, invalidOption, show } from '../../src/check-options.js'
 import { StoreError } from '../../src/index.js'
-import { checkNames, mustBe, shown } from './check-arguments.js'
 import { decodeText } from './decode-text.js'
 import { parseJson } from './parse-json.js'
+import { shown } from './shown.js'
 import { StoredFile } from './stored-file.js'
 
 /** One step from a file to a value. It fits a converter's `fromLocalToOutput`. */
@@ -21,7 +22,7 @@ type Readable = StoredFile | Uint8Array | string
  * createStore({ fetcher, sourceOfTruth: files, converter: { fromLocalToOutput: textParser() } })
  */
 export function textParser(options?: TextOptions): (input: Readable) => Promise<string> {
-  checkNames(options, ['encoding'])
+  checkOptions(options, { encoding: anything })
   const encoding = options?.encoding === undefined ? undefined : knownEncoding(options.encoding)
   return async (input) => {
     if (typeof input === 'string') return input
@@ -68,7 +69,9 @@ export function chainParsers<A, B, C, D, E, K = unknown>(
 ): (input: A, key: K) => Promise<E>
 export function chainParsers(...parsers: Parser<unknown, unknown>[]): Parser<unknown, unknown> {
   for (const [index, parser] of parsers.entries()) {
-    if (typeof parser !== 'function') throw mustBe(`Parser ${index + 1} of the chain`, 'a function', parser)
+    if (typeof parser !== 'function') {
+      throw invalidOption(`Parser ${index + 1} of the chain must be a function, but is ${show(parser)}.`)
+    }
   }
   return async (input, key) => {
     let value = input
@@ -85,6 +88,7 @@ function knownEncoding(label: string): string {
   try {
     return new TextDecoder(label).encoding
   } catch {
-    throw mustBe('The option "encoding"', "a label that TextDecoder knows, such as 'windows-1252'", label)
+    const expected = "a label that TextDecoder knows, such as 'windows-1252'"
+    throw invalidOption(`The option "encoding" must be ${expected}, but is ${show(label)}.`)
   }
 }

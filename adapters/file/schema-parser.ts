@@ -1,5 +1,6 @@
+import { checkOption } from '../../src/check-options.js'
 import { StoreError } from '../../src/index.js'
-import { mustBe, shown } from './check-arguments.js'
+import { shown } from './shown.js'
 
 /** The part of Standard Schema v1 that is used here. */
 interface StandardSchema<V> {
@@ -23,9 +24,10 @@ const ISSUES_SHOWN = 3
  * const fromLocalToOutput = chainParsers(jsonParser(), schemaParser(z.object({ name: z.string() })))
  */
 export function schemaParser<V>(schema: StandardSchema<V>): (input: unknown, key?: unknown) => Promise<V> {
-  if (typeof schema?.['~standard']?.validate !== 'function') {
-    throw mustBe('The argument of schemaParser', 'a Standard Schema, such as one from Zod or Valibot', schema)
-  }
+  checkOption('schema', schema, [
+    'a Standard Schema, such as one from Zod or Valibot',
+    () => typeof schema?.['~standard']?.validate === 'function',
+  ])
   return async (input, key) => {
     const result = await schema['~standard'].validate(input)
     if (!result.issues) return result.value
