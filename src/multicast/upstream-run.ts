@@ -2,6 +2,7 @@ import { isObject, show } from '../check-options.js'
 import { FetchCall, type FetchStep } from '../engine/fetch-call.js'
 import { StoreError } from '../store-error.js'
 import type { Sink } from '../stream.js'
+import { chunksOf } from './chunks-of.js'
 
 /** A stream has no way to fail, so an upstream's error travels as its last value. */
 export type Delivery = { readonly value: unknown } | { readonly error: unknown }
@@ -75,8 +76,8 @@ export class UpstreamRun {
     const fetch = async (_key: unknown, { signal }: { signal: AbortSignal }): Promise<unknown> => {
       const upstream: unknown = await (typeof source === 'function' ? source({ signal }) : source)
       // To a fetcher a ReadableStream is one value. Here its chunks are meant.
-      if (!isObject(upstream) || !('getReader' in upstream && Symbol.asyncIterator in upstream)) return upstream
-      return { [Symbol.asyncIterator]: () => (upstream as AsyncIterable<unknown>)[Symbol.asyncIterator]() }
+      const isStream = isObject(upstream) && typeof upstream.getReader === 'function'
+      return isStream ? chunksOf(upstream as unknown as ReadableStream<unknown>) : upstream
     }
     this.call.start({ fetch }, undefined, undefined)
   }

@@ -155,6 +155,23 @@ test('a ReadableStream gives its chunks', async () => {
   expect(await collect(createMulticaster({ source }))).toEqual(['a', 'b'])
 })
 
+test('a silent ReadableStream is cancelled when the last reader leaves, and a later reader finds it ended', async () => {
+  const cancel = vi.fn()
+  const shared = createMulticaster({ source: new ReadableStream({ cancel }) })
+  const subscription = shared.subscribe(() => {})
+  await settle()
+  subscription.unsubscribe()
+  expect(cancel).toHaveBeenCalledTimes(1)
+  expect(await collect(shared)).toEqual([])
+})
+
+test('the error of a ReadableStream reaches its readers, also later ones', async () => {
+  const failure = new Error('broken')
+  const shared = createMulticaster({ source: new ReadableStream({ pull: (into) => into.error(failure) }) })
+  expect(await reasonOf(collect(shared))).toBe(failure)
+  expect(await reasonOf(collect(shared))).toBe(failure)
+})
+
 test('a source that is no stream is refused', async () => {
   expectStoreError(
     thrownBy(() => open({ source: [1] })),
