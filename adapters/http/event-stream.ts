@@ -21,7 +21,9 @@ export async function openEventStream(endpoint: Endpoint, resume: Resume): Promi
   const { request: given, headers } = endpoint
   // A header holds bytes, and this one's are the id's UTF-8.
   const bytes = Array.from(new TextEncoder().encode(resume.lastEventId), (byte) => String.fromCharCode(byte))
-  if (bytes.length > 0) headers.set('last-event-id', bytes.join(''))
+  const id = bytes.join('')
+  // Node's fetch refuses a control character, and would do so at every later connection.
+  if (/^[\t\x20-\x7e\x80-\xff]+$/.test(id)) headers.set('last-event-id', id)
   const { referrer, referrerPolicy } = given
   const init = { headers, cache: 'no-store' as const, referrer, referrerPolicy }
   const request = new Request(given.body ? given.clone() : given, init)
@@ -49,9 +51,14 @@ async function* eventsIn(body: ReadableStream<Uint8Array>, resume: Resume): Asyn
   })
   const decoder = new TextDecoder()
   const reader = body.getReader()
+  let isAfterReturn = false
   try {
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-      parser.feed(decoder.decode(chunk.value, { stream: true }))
+      const text = decoder.decode(chunk.value, { stream: true })
+      if (text === '') continue
+      // The parser holds back a line that ends in CR until it sees whether LF follows, and with it the whole event.
+      parser.feed((isAfterReturn ? text.replace(/^\n/, '') : text).replace(/\r\n?/g, '\n'))
+      isAfterReturn = text.endsWith('\r')
       yield* parsed.splice(0)
     }
   } finally {

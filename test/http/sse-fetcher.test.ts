@@ -62,6 +62,24 @@ test('a character that is split across chunks arrives whole', async () => {
   expect(await next()).toBe('€')
 })
 
+test('an event whose lines end in CR arrives at once, and a CRLF that is split across chunks is one line end', async () => {
+  const server = await serveEvents()
+  const { next } = follow(server.origin)
+  void server.connection(0).then((connection) => connection.write('data: 1\r\r'))
+  expect(await next()).toBe(1)
+  server.connections[0].write('data: 2\r\n\r\ndata: [3,\r')
+  expect(await next()).toBe(2)
+  server.connections[0].end('\ndata: 4]\r\n\r')
+  expect(await next()).toEqual([3, 4])
+})
+
+test('an id that no header can hold is left out of the next connection', async () => {
+  const server = await serve({ headers: EVENTS, text: 'id: a\x01b\ndata: 1\n\n' })
+  const { next } = follow(server.origin)
+  expect([await next(), await next()]).toEqual([1, 1])
+  expect(server.received.map(({ headers }) => headers['last-event-id'])).toEqual([undefined, undefined])
+})
+
 test('an event that is not JSON or does not fit is an error, and the connection goes on', async () => {
   const server = await serve({ headers: EVENTS, text: 'data: {oops\n\ndata: "x"\n\ndata: 3\n\n' })
   const { next } = follow(`${server.origin}/?key=secret`, { schema: z.number() })
