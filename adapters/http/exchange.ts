@@ -4,6 +4,8 @@ import type { Endpoint } from './endpoint.js'
 export interface Exchange {
   method: string
   url: string
+  /** What links in the answer are relative to: `url`, or where a redirect within its origin led. */
+  base: string
   /** 0 for a redirect that a browser hides. */
   status: number
   headers: Headers
@@ -27,8 +29,10 @@ export function send(endpoint: Endpoint, request: Request): Promise<Response> {
   return call(request, { signal: endpoint.signal })
 }
 
-export function answerOf({ method, url }: Request, { status, headers }: Response, text: string): Exchange {
-  return { method, url, status, headers, text, json: parseJson(text) }
+export function answerOf({ method, url }: Request, response: Response, text: string): Exchange {
+  const { status, headers } = response
+  const base = response.redirected && new URL(response.url).origin === new URL(url).origin ? response.url : url
+  return { method, url, base, status, headers, text, json: parseJson(text) }
 }
 
 export function parseJson(text: string): unknown {

@@ -28,7 +28,7 @@ export function pageQuery({ page, cursor, size, sort, filters = {} }: PageReques
       throw invalidOption(`The filter "${name}" is empty, which a query cannot say. Use undefined to leave it out.`)
     }
   }
-  const paging = { [names.page]: page, [names.cursor]: cursor, [names.size]: size }
+  const paging = { [names.page]: page, ...(cursor !== undefined && { [names.cursor]: cursor }), [names.size]: size }
   return { ...(filters as Query), ...sortQuery(sort, names.sort, names.order), ...paging }
 }
 

@@ -62,9 +62,20 @@ export function restInsert(rest: Rest): Insert {
     }
   }
 
+  /** The new id shows that a body with every sent field is the item, even if the server changed each of them. */
+  function withItem(reply: HttpReply, sent: Fields): HttpReply {
+    const { body, isValue, status } = reply
+    if (isValue || status === 202 || !isRecord(body) || !isId(body[idField])) return reply
+    const fields = Object.entries(sent).filter(([, value]) => value !== undefined)
+    if (!fields.every(([name]) => Object.hasOwn(body, name))) return reply
+    // With no schema to revive them, the echo would turn dates into strings.
+    const kept = http.schema ? [] : fields.filter(([, value]) => !jsonBodyOf(value).parsesBack)
+    return { ...reply, isValue: true, body: { ...body, ...Object.fromEntries(kept) } }
+  }
+
   /** The item was made, so nothing here may lead to a retry, which could make it again. */
   async function itemIn(reply: HttpReply, sent: Fields, signal: AbortSignal): Promise<FetchedData<Fields>> {
-    const { value, etag } = await poster.adopt(reply, undefined)
+    const { value, etag } = await poster.adopt(withItem(reply, sent), undefined)
     if (isId(value?.[idField])) return FetcherResult.data(value!, { etag })
     const id = isObject(reply.body) && isId(reply.body[idField]) ? reply.body[idField] : sent[idField]
     if (id !== undefined) return FetcherResult.data({ ...sent, [idField]: id })
@@ -82,7 +93,15 @@ export function restInsert(rest: Rest): Insert {
       return FetcherResult.data({ ...sent, [idField]: /^(0|[1-9]\d{0,14})$/.test(name) ? Number(name) : name })
     }
     const error = responseError(
-      { method: 'POST', url: list, status: reply.status, headers: reply.headers, text: '', json: reply.body },
+      {
+        method: 'POST',
+        url: list,
+        base: list,
+        status: reply.status,
+        headers: reply.headers,
+        text: '',
+        json: reply.body,
+      },
       `with no "${idField}" and no Location. The item may have been made, so it is not sent again. See the options "idField" and "generateId".`,
     )
     throw new WriteRejected(error, { cause: error })

@@ -1,6 +1,6 @@
 import { isObject } from '../../src/check-options.js'
 import type { Page, PageRequest } from '../../src/collection/index.js'
-import { buildUrl } from './build-url.js'
+import { buildUrl, type UrlPart } from './build-url.js'
 import { endpointOf } from './endpoint.js'
 import type { Exchange } from './exchange.js'
 import { responseError } from './http-error.js'
@@ -9,6 +9,9 @@ import { pageQuery, paramNames } from './page-query.js'
 import { dataOf, read } from './read-resource.js'
 import type { Fields, Rest } from './rest-options.js'
 import { arrayOf } from './standard-schema.js'
+
+/** The length that every server is asked to support (RFC 9110, 4.1). */
+const LONGEST_URL = 8000
 
 /**
  * A list is never asked for with `If-None-Match`. Its items are stored apart and change apart, so a 304 would not
@@ -24,7 +27,9 @@ async function readList(rest: Rest, url: string, signal: AbortSignal): Promise<[
     throw responseError(answer, 'no array of items was found in the body. Say where it is with the option "readList".')
   }
   const { value: items } = await dataOf({ ...answer, json: page.items }, arrayOf(rest.schema))
-  return [{ ...page, items }, answer]
+  // Many APIs end a list with an empty cursor. Sent back, it would ask for the first page.
+  const cursor = (given: unknown) => (given === '' ? null : given) as Page<Fields>['next']
+  return [{ ...page, items, next: cursor(page.next), previous: cursor(page.previous) }, answer]
 }
 
 /** Every item at `url`. The collection drops what a whole list lacks, so a list that comes in pages is read to its end. */
@@ -43,6 +48,16 @@ export async function readAll(rest: Rest, url: string, signal: AbortSignal): Pro
     address = next?.href
   }
   return pages.flat()
+}
+
+/** The items with these ids, in as few requests as URLs of a safe length allow. */
+export async function readMany(rest: Rest, name: string, ids: UrlPart[], signal: AbortSignal): Promise<Fields[]> {
+  if (ids.length === 0) return []
+  const url = buildUrl(rest.baseUrl, [], { [name]: ids })
+  if (url.length <= LONGEST_URL || ids.length === 1) return readAll(rest, url, signal)
+  const middle = Math.ceil(ids.length / 2)
+  const halves = [ids.slice(0, middle), ids.slice(middle)]
+  return (await Promise.all(halves.map((half) => readMany(rest, name, half, signal)))).flat()
 }
 
 function following(rest: Rest, url: string, cursor: string | number | null): URL | undefined {

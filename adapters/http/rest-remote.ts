@@ -5,7 +5,7 @@ import { isGone } from './exchange.js'
 import { httpFetcher } from './http-fetcher.js'
 import { httpUpdater } from './http-updater.js'
 import { restInsert } from './rest-insert.js'
-import { readAll, readPage } from './rest-lists.js'
+import { readAll, readMany, readPage } from './rest-lists.js'
 import { type Fields, type Rest, restOf, type RestOptions } from './rest-options.js'
 import { sseFetcher } from './sse-fetcher.js'
 import { arrayOf, orNull } from './standard-schema.js'
@@ -35,8 +35,7 @@ function readForms(rest: Rest): object {
     findAll: ({ signal }: Aborting) => readAll(rest, baseUrl, signal),
     findPage: (request: PageRequest, { signal }: Aborting) => readPage(rest, request, signal),
     ...(findMany && {
-      findMany: async (ids: UrlPart[], { signal }: Aborting) =>
-        ids.length === 0 ? [] : readAll(rest, buildUrl(baseUrl, [], { [name]: ids }), signal),
+      findMany: (ids: UrlPart[], { signal }: Aborting) => readMany(rest, name, ids, signal),
     }),
   }
 }

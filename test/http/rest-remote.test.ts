@@ -108,6 +108,13 @@ describe('on json-server', () => {
     expect(server.lines).toEqual(['GET /posts?id=3&id=77&id=1 200'])
   })
 
+  test('with findMany, ids that are too long for one URL go in several', async () => {
+    const long = Array.from({ length: 100 }, (_, index) => ({ id: `${'文書/'.repeat(10)}${index}` }))
+    const server = await serveJson(long)
+    expect(await openRest(server.url, { findMany: true }).findMany(long.map(({ id }) => id))).toEqual(long)
+    expect(server.lines).toHaveLength(4)
+  })
+
   test('a pager sorts, filters and counts', async () => {
     const server = await serveJson(rows)
     const pager = openRest(server.url).pager({ size: 2, sort: ['-id', 'title'], filters: { done: false } })
@@ -160,6 +167,33 @@ describe('on other servers', () => {
     expectStoreError(await reasonOf(posts.findAll()), code, words)
   })
 
+  test('an empty cursor ends a list', async () => {
+    const server = await serve({ json: { items: [{ id: 1 }], next: '', previous: '' } })
+    const remote = restRemote(server.origin, { readList: (body) => body as never })
+    expect(await remote.findAll(context())).toEqual([{ id: 1 }])
+    expect(await remote.findPage({ size: 1 }, context())).toEqual({ items: [{ id: 1 }], next: null, previous: null })
+    expect(server.lines()).toEqual(['GET /', 'GET /?_limit=1'])
+  })
+
+  test('with one name for page and cursor, numbered pages in an envelope serve findAll and findPage', async () => {
+    const server = await serve(({ url }) => ({
+      json: url.includes('_page=2') ? { items: [{ id: 2 }], next: null } : { items: [{ id: 1 }], next: 2 },
+    }))
+    const remote = restRemote(server.origin, { readList: (body) => body as never, params: { cursor: '_page' } })
+    expect(await remote.findAll(context())).toEqual([{ id: 1 }, { id: 2 }])
+    expect(idsOf(await remote.findPage({ size: 1, page: 2 }, context()))).toEqual([2])
+  })
+
+  test('a next link is relative to where a redirect led', async () => {
+    const server = await serve(
+      { status: 301, headers: { location: '/v2/posts' } },
+      { json: [{ id: 1 }], headers: { link: '<posts?page=2>; rel=next' } },
+      { json: [{ id: 2 }] },
+    )
+    expect(await openRest(`${server.origin}/posts`).findAll()).toEqual([{ id: 1 }, { id: 2 }])
+    expect(server.lines()).toEqual(['GET /posts', 'GET /v2/posts', 'GET /v2/posts?page=2'])
+  })
+
   test('a next link to another origin is not followed', async () => {
     const other = await serve({ json: [] })
     const server = await serve({ json: [], headers: { link: `<${other.origin}/posts>; rel=next` } })
@@ -180,6 +214,18 @@ describe('on other servers', () => {
       [writeId, 't2', '{"title":"x"}'],
     ])
     expect(await posts.findOne(id)).toEqual({ id: 7, title: 'x' })
+  })
+
+  test.each([
+    [{ title: ' x ' }, { id: 7, title: 'x', owner: 'me' }, { id: 7, title: 'x', owner: 'me' }],
+    [{}, { id: 7, title: 'Untitled' }, { id: 7, title: 'Untitled' }],
+    [{ at: new Date(0) }, { id: 7, at: new Date(0), owner: 'me' }, { id: 7, at: new Date(0), owner: 'me' }],
+    [{ title: 'x' }, { id: 7, ok: true }, { id: 7, title: 'x' }],
+  ])('an insert of %j that is answered with %j gives %j', async (properties, json, item) => {
+    const server = await serve({ status: 201, json })
+    const posts = openRest(server.origin)
+    await posts.insertOne(properties)
+    expect([await posts.findOne(7), server.lines()]).toEqual([item, ['POST /']])
   })
 
   test('Retry-After holds an insert back', async () => {
