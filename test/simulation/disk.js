@@ -34,7 +34,7 @@ export class Disk {
   /** Notices come late, and in any order. */
   #tell(watchers, isFor, notice) {
     for (const watcher of watchers) {
-      if (!isFor(watcher) || (notice?.origin && watcher.process.origin === notice.origin)) continue
+      if (!isFor(watcher) || (notice?.origin && watcher.process.origins.has(notice.origin))) continue
       void this.#world.turn(watcher.process, 'slowNotice').then(() => watchers.has(watcher) && watcher.listener(notice))
     }
   }
@@ -61,7 +61,8 @@ export class Disk {
     const call = (what, path, effect) => this.#call(process, what, path, effect)
     const under = (prefix) =>
       [...records.keys()].filter((key) => key.startsWith(prefix)).sort((a, b) => (a < b ? -1 : 1))
-    const changed = (key, { origin } = {}) => this.#tell(watchers, () => true, { key, origin })
+    const changed = (key, { origin } = {}, cleared) =>
+      this.#tell(watchers, ({ prefix }) => (key ?? cleared).startsWith(prefix), { key, origin })
     const take = (name, { signal, ifAvailable } = {}) =>
       new Promise((resolve, reject) => {
         signal?.throwIfAborted()
@@ -86,16 +87,20 @@ export class Disk {
       get: (key) => call('get', key, () => (records.has(key) ? JSON.parse(records.get(key)) : undefined)),
       set: (key, value, options) => {
         const text = JSON.stringify(value)
-        process.origin = options.origin
+        process.origins.add(options.origin)
         return call('set', key, () => (records.set(key, text), changed(key, options)))
       },
       delete: (key, options) => call('delete', key, () => void (records.delete(key) && changed(key, options))),
       move: () => Promise.reject(new Error('No record is damaged here, so none should be set aside.')),
       list: (prefix) => call('list', prefix, () => under(prefix)),
       clear: (prefix, options) =>
-        call('clear', prefix, () => (under(prefix).forEach((key) => records.delete(key)), changed(undefined, options))),
-      watch: (_, listener) => {
-        const watcher = { process, listener }
+        call(
+          'clear',
+          prefix,
+          () => (under(prefix).forEach((key) => records.delete(key)), changed(undefined, options, prefix)),
+        ),
+      watch: (prefix, listener) => {
+        const watcher = { process, prefix, listener }
         watchers.add(watcher)
         return () => watchers.delete(watcher)
       },

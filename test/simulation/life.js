@@ -2,6 +2,8 @@
 export class Life {
   isDead = false
   streams = []
+  /** The marks that its stores put on their changes. */
+  origins = new Set()
   #world
   #disk
 
@@ -35,6 +37,10 @@ export class Life {
       complete: () => (stream.hasEnded = true),
     })
     this.streams.push({ key, options, heard, subscription, opening: stream })
+  }
+
+  close() {
+    return this.store.close()
   }
 
   kill() {

@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 import { simulate } from './simulate.js'
 
-const MOST_FAILURES_SHOWN = 10
+const MOST_FAILURES_SHOWN = 20
 const LONGEST_RUN = 20_000
 
 async function playShare({ prefix, first, end, stride, current }) {

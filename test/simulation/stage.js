@@ -19,7 +19,7 @@ export class Stage {
 
   restart(app, isGraceful) {
     if (!this.setting.isShared) return
-    if (isGraceful) app.call('close', { isLocal: true }, (store) => store.close())
+    if (isGraceful) app.call('close', { isLocal: true }, () => app.close())
     else app.kill()
     this.apps[this.apps.indexOf(app)] = this.start()
   }
@@ -55,7 +55,7 @@ export class Stage {
 
   async checkNothingIsLeft() {
     const { world, disk, oracle } = this
-    for (const app of this.apps) app.call('close', {}, (store) => store.close())
+    for (const app of this.apps) app.call('close', {}, () => app.close())
     await world.drain()
     oracle.checkNobodyWaits()
     const living = this.lives.filter((app) => !app.isDead)

@@ -78,7 +78,7 @@ export class World {
 
   clockFor(process) {
     return {
-      now: () => this.now,
+      now: () => this.now + (process.clockError ?? 0),
       setTimeout: (callback, ms) => {
         const timer = { process, callback, due: this.#elapsed + ms }
         if (!process.isDead) this.timers.add(timer)

@@ -129,6 +129,20 @@ export const actions = {
       targets,
     })
   },
+  page({ app, key, variant }) {
+    const shape = { size: 2, sort: variant % 2 ? 'newest' : 'oldest', ...(variant % 4 < 2 && { cursor: null }) }
+    const known = app.pagers[key % 2]
+    const { pager, opening } = known ?? app.openPager({ ...shape, ...(variant % 5 === 0 && { maxPages: 2 }) })
+    const method = known ? ['loadNext', 'loadNext', 'refresh', 'refresh', 'loadPrevious'][variant % 5] : 'loadNext'
+    app.call(method, { pager: opening.at }, () => pager[method]().then(() => {}))
+  },
+  reply(step) {
+    const [[post], text, { app }] = [pick(step, 1), ++step.run.edits, step]
+    if (!app.replies) return
+    app.call('reply', { post, text, isLocal: true }, () =>
+      app.replies.insertOne({ text, post: post.id }, { wait: 'local' }),
+    )
+  },
   changeOnServer({ run, key, variant }) {
     const { server } = run
     const edit = ++run.edits

@@ -12,10 +12,10 @@ export function sightsIn(history) {
       return { process, targets, options, askedAt: at, at: outcome.at, items: listOf(outcome.result) }
     }
     if (type !== 'heard' || (response.type !== 'data' && response.type !== 'absent')) return []
-    const { targets, options } = history[event.stream]
+    const { targets, options, isPaged } = history[event.stream]
     // A list is absent when it has been cleared, which says nothing of its items.
     if (!targets && response.type === 'absent') return []
-    return { process, targets, options, stream: event.stream, askedAt: at, at, items: listOf(response.value) }
+    return { process, targets, options, isPaged, stream: event.stream, askedAt: at, at, items: listOf(response.value) }
   })
 }
 

@@ -10,6 +10,7 @@ import { actions } from './actions.js'
 import { App } from './app.js'
 import { idsKnown, sightsIn } from './history.js'
 import { withPlatformOf } from './platform.js'
+import { Replies } from './replies.js'
 import { Server } from './server.js'
 import { Verdict } from './verdict.js'
 
@@ -24,6 +25,7 @@ export class CollectionRun extends Stage {
     this.world = new World(scheduler, chanceOf(setting.faultSeed), setting.faults)
     this.disk = new Disk(this.world)
     this.server = new Server(this.world, setting)
+    this.replies = new Replies(this.server)
     this.oracle = new Oracle(this.world.history, setting)
   }
 
@@ -49,15 +51,19 @@ export class CollectionRun extends Stage {
     })
   }
 
-  /** With every reply in, a lock that is still held means writes that wait for each other until one times out. */
+  /** With every reply in, a lock that is still held, other than a live form's, means writes that wait for each other until one times out. */
   async passTime() {
     await this.world.drain()
-    assert.equal([...this.disk.locks.keys()].join(), '', 'Only a timeout can free a lock.')
+    const held = [...this.disk.locks.keys()].filter((name) => !name.startsWith('n/fetch/~["live"'))
+    assert.equal(held.join(), '', 'Only a timeout can free a lock.')
     await super.passTime()
   }
 
-  async #ask(app, method, about = {}, ...given) {
-    const call = app.call(method, about, (store) => store[method](...given, about.options))
+  #ask(app, method, about = {}, ...given) {
+    return this.#await(app.call(method, about, (store) => store[method](...given, about.options)))
+  }
+
+  async #await(call) {
     await this.passTime()
     this.oracle.checkNobodyWaits()
     if (call.outcome.hasFailed) throw new Error(`The call at ${call.at} failed in calm.`, { cause: call.outcome.error })
@@ -65,7 +71,7 @@ export class CollectionRun extends Stage {
   }
 
   #records(kind) {
-    return [...this.disk.records.keys()].filter((path) => path.startsWith(`n/${kind}/`))
+    return [...this.disk.records.keys()].filter((path) => path.split('/')[1] === kind)
   }
 
   async #check() {
@@ -101,12 +107,19 @@ export class CollectionRun extends Stage {
     verdict.checkOrderOfArrival()
     verdict.checkNothingShowsTwice()
     verdict.checkNothingIsUndone()
+    if (this.setting.hasReplies) {
+      const listed = await this.#await(apps[0].call('rejectedReplies', {}, () => apps[0].replies.rejectedWrites()))
+      this.replies.check(world.history, listed, (tag) => verdict.mayNeverBeNamed(tag))
+    }
 
     world.now = Date.UTC(2500, 0)
     await this.#checkListConverges()
+    await this.#checkPagersConverge()
     await this.#checkOldIdsResolve()
+    await this.#checkRepliesFindTheirPosts()
     oracle.checkReports(isInjected)
     await this.checkNothingIsLeft()
+    assert.equal(this.server.pushes.count, 0, 'A live form was never left.')
   }
 
   /** One fetch by one process brings the server's list to every process and every open stream of it. */
@@ -130,6 +143,47 @@ export class CollectionRun extends Stage {
       // A list says nothing of an item that it never had, so only those that the server has are compared.
       const shown = opening.targets ? last.items.filter(({ tag }) => list.some((item) => item.tag === tag)) : last.items
       assert.ok(isDeepStrictEqual(shown, wanted), `The stream from ${opening.at} does not end at the server's items.`)
+    }
+  }
+
+  /** After a refresh a pager's pages are the server's, and all of them in turn are its whole list. */
+  async #checkPagersConverge() {
+    for (const app of this.apps) {
+      for (const { pager, options, opening } of app.pagers) {
+        // A stored page is shown before it is fetched, so the state is read once all is still.
+        const ask = (method) =>
+          this.#await(app.call(method, { pager: opening.at }, () => pager[method]().then(() => {}))).then(
+            pager.state.get,
+          )
+        const list = this.server.sorted(options.sort)
+        const problem = `The pager from ${opening.at} does not end at the server's items.`
+        let state = await ask('refresh')
+        // A refresh leaves the pages that the cap has dropped as they are.
+        for (let loads = 0; state.hasPrevious && loads < 50; loads++) state = await ask('loadPrevious')
+        if (options.maxPages) state = await ask('refresh')
+        for (let loads = 0; state.hasNext && loads < 50; loads++) state = await ask('loadNext')
+        const { items, ...rest } = state
+        const { loading, isRefreshing, pending, error, hasNext } = rest
+        assert.deepEqual(
+          [loading, isRefreshing, pending, error, hasNext],
+          [undefined, false, false, undefined, false],
+          problem,
+        )
+        if (!rest.hasPrevious) assert.deepEqual(items, list, problem)
+        else assert.deepEqual(items, list.slice(list.length - items.length), problem)
+      }
+    }
+  }
+
+  async #checkRepliesFindTheirPosts() {
+    const [app] = this.apps
+    for (const node of this.replies.rows.values()) {
+      const whole = await this.#await(app.call('composite', {}, () => app.replies.findComposite(node.id, REMOTE)))
+      assert.deepEqual(
+        whole,
+        { node, edges: { post: this.server.rows.get(node.post) } },
+        `Reply ${node.text} is wrong.`,
+      )
     }
   }
 

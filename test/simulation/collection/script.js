@@ -9,6 +9,10 @@ const settingOf = (faults) =>
     hasUpsert: fc.boolean(),
     /** Whether the server knows a repeated batch of inserts only by the batch's id, as with one header a request. */
     dedupesRequests: fc.boolean(),
+    /** The narrowest live form that the server has. */
+    live: fc.constantFrom(undefined, undefined, undefined, undefined, undefined, 'all', 'one', 'many'),
+    hasReplies: fc.constantFrom(false, false, true),
+    clocksDiffer: fc.constantFrom(false, false, true),
     options: fc.record({
       memory: fc.constantFrom(undefined, undefined, undefined, false, { maxSize: 2 }),
       coalesce: fc.constantFrom(true, true, false),
@@ -32,6 +36,7 @@ const storm = fc.record({
       catchUp: fc.constant(0.3),
       network: rate(0.1, 0.3, 0.7),
       rejection: rate(0, 0.2),
+      conflict: rate(0, 0.4),
       storage: rate(0, 0, 0.02, 0.06),
       unsure: rate(0, 0, 0.05),
       crash: rate(0, 0.005, 0.02),
@@ -52,6 +57,8 @@ const storm = fc.record({
       findMany: 1,
       findAll: 7,
       observe: 5,
+      page: 4,
+      reply: 2,
       leave: 1,
       changeOnServer: 4,
       clear: 1,
@@ -88,6 +95,7 @@ const race = fc.record({
       findOne: 2,
       findAll: 7,
       observe: 3,
+      page: 3,
       changeOnServer: 1,
       wait: 1,
       restart: 1,
@@ -107,6 +115,7 @@ const naming = fc.record({
       { lostReply: 0.3, storage: 0.04, unsure: 0.1 },
       { slowPost: 0.9, slowFetch: 0.2, catchUp: 0.15 },
       { network: 0.8 },
+      { lostReply: 0.3, conflict: 0.6 },
     ),
   ),
   steps: fc
@@ -123,6 +132,8 @@ const naming = fc.record({
           findOne: 1,
           findAll: 6,
           observe: 2,
+          page: 2,
+          reply: 2,
           changeOnServer: 1,
           wait: 3,
           pause: 1,
@@ -146,11 +157,43 @@ const backlog = fc.record({
     ),
   ).map((setting) => ({ ...setting, options: { ...setting.options, paused: true } })),
   steps: stepsOf(
-    { insert: 2, insertChild: 4, insertMany: 1, tie: 4, link: 2, update: 1, remove: 1, findAll: 1, restart: 1 },
+    {
+      insert: 2,
+      insertChild: 4,
+      insertMany: 1,
+      tie: 4,
+      link: 2,
+      update: 1,
+      remove: 1,
+      reply: 3,
+      findAll: 1,
+      restart: 1,
+    },
     [60],
     8,
   ).map((steps) => [...steps, ...[0, 1, 2].map((process) => ({ action: 'resume', process, pace: 200 }))]),
 })
 
+/** Pagers and live streams stay open while the items change under them, and what they are sent comes late. */
+const following = fc.record({
+  setting: fc
+    .tuple(
+      settingOf(
+        fc.constantFrom(
+          { slowFetch: 0.6, catchUp: 0.2 },
+          { slowFetch: 0.4, slowNotice: 0.6, catchUp: 0.2 },
+          { slowFetch: 0.3, slowPost: 0.3, network: 0.2, conflict: 0.3, catchUp: 0.3 },
+        ),
+      ),
+      fc.constantFrom(undefined, 'all', 'one', 'many'),
+    )
+    .map(([setting, live]) => ({ ...setting, live })),
+  steps: stepsOf(
+    { page: 8, observe: 4, insert: 4, insertMany: 1, update: 5, remove: 2, changeOnServer: 2, leave: 1, wait: 1 },
+    [5, 30, 120, 120],
+    16,
+  ),
+})
+
 /** What one run of collections does. */
-export const script = fc.noBias(fc.oneof(storm, storm, race, race, naming, naming, backlog))
+export const script = fc.noBias(fc.oneof(storm, storm, race, race, naming, naming, backlog, following, following))

@@ -1,5 +1,9 @@
-import { WriteRejected } from 'storechart'
+import { WriteConflict, WriteRejected } from 'storechart'
 import { InjectedFault } from '../world.js'
+import { Pushes } from './pushes.js'
+
+/** Fewer than make a store give a write up. */
+const MOST_CONFLICTS = 4
 
 /**
  * A REST server that names new items and applies each write id once. An item is `{ id, tag, edit, parent }`: the tag
@@ -10,6 +14,7 @@ export class Server {
   #tags = new Map()
   #outcomes = new Map()
   #refusals = new Map()
+  #conflicts = new Map()
   #lastId = 0
   #world
   #setting
@@ -17,6 +22,7 @@ export class Server {
   constructor(world, setting) {
     this.#world = world
     this.#setting = setting
+    this.pushes = new Pushes(world)
   }
 
   list() {
@@ -29,12 +35,14 @@ export class Server {
     this.rows.set(item.id, item)
     this.#tags.set(item.id, item.tag)
     this.#world.note({ type: 'applied', ...item, by })
+    this.pushes.changed()
     return item
   }
 
   delete(id, by) {
     this.rows.delete(id)
     this.#world.note({ type: 'applied', id, tag: this.#tags.get(id), isDelete: true, by })
+    this.pushes.changed()
   }
 
   #refuses(operation, payload, writeId) {
@@ -47,10 +55,43 @@ export class Server {
     return this.#refusals.get(writeId)
   }
 
+  /** Whether the write is answered with the server's version, which may be that it has none. */
+  #isInConflict(operation, id, writeId) {
+    if (!this.#conflicts.has(writeId)) {
+      const isPossible = operation === 'update' || (operation !== 'insert' && this.rows.has(id))
+      const count = [...this.#conflicts.values()].filter(Boolean).length
+      const isNew = !this.#refusals.has(writeId)
+      this.#conflicts.set(writeId, isPossible && isNew && count < MOST_CONFLICTS && this.#world.strikes('conflict'))
+    }
+    return this.#conflicts.get(writeId)
+  }
+
+  /** Pages are cut by number, or after the item whose place is the cursor. */
+  #page({ page, cursor, size, sort }) {
+    const places = [...this.#tags.keys()]
+    const placeOf = ({ id }) => (places.indexOf(id) + 1) * (sort === 'newest' ? -1 : 1)
+    const sorted = this.list().sort((a, b) => placeOf(a) - placeOf(b))
+    if (page) return { items: sorted.slice((page - 1) * size, page * size), total: sorted.length }
+    const rest = sorted.filter((item) => placeOf(item) > (cursor ?? -Infinity))
+    return { items: rest.slice(0, size), next: rest.length > size ? placeOf(rest[size - 1]) : null }
+  }
+
+  sorted(sort) {
+    return this.#page({ size: Infinity, sort }).items
+  }
+
   /** A request is applied whole or not at all. */
   #write(operation, payloads, { writeId, writeIds = [writeId] }) {
     const byRequest = operation === 'insert' && this.#setting.dedupesRequests
     const names = writeIds.map((own, index) => (byRequest ? `${writeId} ${index}` : own))
+    const clash = payloads.find((payload, index) =>
+      this.#isInConflict(operation, payload.id ?? payload, writeIds[index]),
+    )
+    if (clash) {
+      const id = clash.id ?? clash
+      this.#world.note({ type: 'conflict', id, tag: this.#tags.get(id), isGone: !this.rows.has(id) })
+      return new WriteConflict(structuredClone(this.rows.get(id)))
+    }
     const isRefused = (payload, index) => this.#refuses(operation, payload, writeIds[index])
     if (payloads.filter(isRefused).length > 0) return new WriteRejected('refused')
     return payloads.map((payload, index) => {
@@ -62,7 +103,7 @@ export class Server {
   }
 
   /** A request can be lost on its way there or back, and arrives even if its sender has given up or died. */
-  async #request(process, event, handle) {
+  async request(process, event, handle) {
     const world = this.#world
     if (process.isDead) await world.turn(process)
     const call = process.note({ ...event, now: world.now })
@@ -79,18 +120,24 @@ export class Server {
   }
 
   remoteFor(process) {
-    const { hasMany, hasUpsert } = this.#setting
-    const fetch = (sent, handle) => this.#request(process, { type: 'fetch', sent }, handle)
+    const { hasMany, hasUpsert, live } = this.#setting
+    const fetch = (sent, handle) => this.request(process, { type: 'fetch', sent }, handle)
+    const observe = (ids, view) => this.pushes.observe(process, ids, view)
+    const some = (ids) => ids.flatMap((id) => this.rows.get(id) ?? [])
     const remote = {
+      findPage: (request) => fetch(request, () => this.#page(request)),
+      ...(live && { observeAll: () => observe(undefined, () => this.list()) }),
+      ...(live === 'one' && { observeOne: (id) => observe([id], () => this.rows.get(id)) }),
+      ...(live === 'many' && { observeMany: (ids) => observe(ids, () => some(ids)) }),
       findAll: () => fetch('all', () => this.list()),
       findOne: (id) => fetch(id, () => this.rows.get(id)),
-      ...(hasMany && { findMany: (ids) => fetch(ids, () => ids.flatMap((id) => this.rows.get(id) ?? [])) }),
+      ...(hasMany && { findMany: (ids) => fetch(ids, () => some(ids)) }),
     }
     for (const operation of ['insert', 'update', 'delete', ...(hasUpsert ? ['upsert'] : [])]) {
       const many = (payloads, context) => {
         const sent = structuredClone(payloads)
         const { writeId, writeIds } = context
-        return this.#request(process, { type: 'post', operation, sent, writeId, writeIds }, () =>
+        return this.request(process, { type: 'post', operation, sent, writeId, writeIds }, () =>
           this.#write(operation, sent, context),
         )
       }

@@ -81,12 +81,14 @@ export class Verdict {
     return isRecipe && (!isHere || this.#clears(0, acceptedAt).length > 0)
   }
 
+  mayNeverBeNamed(tag) {
+    return this.#all('applied', tag).length === 0 || this.#all('refused', tag).length > 0 || this.#mayBeDiscarded(0)
+  }
+
   /** An item whose parent never got an id cannot be sent. */
   #mayBeOrphan(tag) {
-    const isUnnamed = (parent) =>
-      this.#all('applied', parent).length === 0 || this.#all('refused', parent).length > 0 || this.#mayBeDiscarded(0)
     return this.#editsOf(tag).some(
-      ({ parentTag }) => parentTag !== undefined && (isUnnamed(parentTag) || parentTag === tag),
+      ({ parentTag }) => parentTag !== undefined && (this.mayNeverBeNamed(parentTag) || parentTag === tag),
     )
   }
 
@@ -160,16 +162,19 @@ export class Verdict {
   checkNothingIsLost(rejected) {
     const isListed = ({ tag, edit }) =>
       rejected.some(({ value }) => value?.edit === edit && (!value || value.tag === tag))
-    const neverArrived = (tag) => this.#all('applied', tag).length === 0
-    const isKept = (edit) =>
-      this.#arrivalsOf(edit).length > 0 || isListed(edit) || (edit.kind === 'delete' && neverArrived(edit.tag))
+    // A delete needs no request if the insert before it was refused. The item may still be made by a later edit.
+    const isNeedless = ({ kind, tag, at }) => {
+      const [first] = this.#all('applied', tag)
+      const isMadeLater = this.#editsOf(tag).some((other) => other.edit === first?.edit && other.at > at)
+      return kind === 'delete' && (!first || isMadeLater)
+    }
+    const isKept = (edit) => this.#arrivalsOf(edit).length > 0 || isListed(edit) || isNeedless(edit)
     for (const edit of this.#edits.filter(({ process, acceptedAt }) => process && acceptedAt < Infinity)) {
       const later = this.#editsOf(edit.tag).filter((other) => other.process && !this.#precedes(other, edit))
       const standIns = this.#setting.options.coalesce ? later : [edit]
       assert.ok(standIns.some(isKept) || this.#mayBeDiscarded(0), `The ${nameOf(edit)} was accepted, and is lost.`)
       if (edit.result.status !== 'synced' || this.#mayBeDiscarded(0)) continue
-      const hasArrived = (one) =>
-        this.#arrivalsOf(one)[0]?.at < edit.acceptedAt || (one.kind === 'delete' && neverArrived(one.tag))
+      const hasArrived = (one) => this.#arrivalsOf(one)[0]?.at < edit.acceptedAt || isNeedless(one)
       assert.ok(standIns.some(hasArrived), `The ${nameOf(edit)} was called synced before the server had it.`)
       assert.ok(
         !isProvisional(edit.result.id) || later.some(({ kind }) => kind === 'delete'),
@@ -253,7 +258,8 @@ export class Verdict {
             (shown.length > 0 ? shown.includes(other.edit) : other.edit === undefined) &&
             !this.#precedes(other, edit),
         )
-        if (!isNoOlder && (this.#mayBeOverwritten(sight, edit) || this.#mayReadOtherLine(sight, edit))) continue
+        if (!isNoOlder && (this.#mayBeOverwritten(sight) || this.#mayReadOtherLine(sight, edit))) continue
+        if (!isNoOlder && this.#mayBeOldPush(sight, edit, shown)) continue
         assert.ok(
           isNoOlder || ((isLast || sight.at < this.#restAt) && this.#mayHaveTwoLines(tag)),
           `At ${sight.since ?? sight.at} ${sight.process} showed [${shown.join()}], which undoes the ${nameOf(edit)}.`,
@@ -262,29 +268,32 @@ export class Verdict {
     }
   }
 
+  /** A limit: if the storage fails to keep the count of rounds, dates order a list against another process's write. */
+  #mayBeOverwritten(sight) {
+    return this.#setting.processes > 1 && this.#all('fault').some(({ path, at }) => path === 'n/round' && at < sight.at)
+  }
+
   /**
-   * A limit: dates cannot order a write and another process's list that come and go in one tick of the clock, so the list
-   * may overwrite the cached copy. The write's notice has it fetched again, so at rest it must be right.
+   * A limit: a push that was on its way during a change is believed, unless it has a value that is known to be older. Those
+   * are what the push before it had, and what the process that gets it has itself written since.
    */
-  #mayBeOverwritten(sight, edit) {
-    const [arrival] = this.#arrivalsOf(edit)
-    if (!edit.process || !arrival || sight.at > this.#restAt) return false
-    const isBetween = ({ at }) => at > arrival.at && at < sight.at
-    return this.#all('ended').some((reply) => {
-      const { sent, process, at, now } = this.#history[reply.call]
-      const overwrites = (event) =>
-        event.process === process &&
-        event.what === 'set' &&
-        event.at > reply.at &&
-        [`n/values/~${arrival.id}`, `n/values/${arrival.id}`, `n/values/${edit.id}`].includes(event.path)
-      const isTied = sent === 'all' && process !== edit.process && at < arrival.at && reply.now === now
-      return isTied && this.#all('disk').filter(isBetween).some(overwrites)
+  #mayBeOldPush(sight, edit, shown) {
+    const pushes = this.#all('pushed')
+    const valueIn = (push) => push.items.find(({ tag }) => tag === edit.tag)?.edit
+    const changedAt = this.#arrivalsOf(edit)[0]?.at ?? Infinity
+    return pushes.some((push) => {
+      if (push.madeAt > changedAt || push.at > sight.at || valueIn(push) !== shown[0]) return false
+      const before = pushes.findLast(({ subscription, at }) => subscription === push.subscription && at < push.at)
+      const isOwn = (one) => one.process === push.process && one.at > push.subscription
+      if (!before) return !isOwn(edit) || this.#setting.processes > 1
+      const isKnown = this.#editsOf(edit.tag).some((one) => one.edit === shown[0] && isOwn(one))
+      return valueIn(before) !== shown[0] && !(isKnown && isOwn(edit) && this.#setting.processes === 1)
     })
   }
 
-  /** A cleared item is missing until it is fetched, and a stored list need not have an item that came by itself. */
+  /** A pager has only some items, a cleared item is missing until it is fetched, and a stored list need not have an item that came by itself. */
   #mayBeLeftOut(sight, edit) {
-    if (this.#clears(0, sight.at).length > 0) return true
+    if (sight.isPaged || this.#clears(0, sight.at).length > 0) return true
     // A limit: an item that could not be read is left out of many, and the others are still given.
     const { process } = sight
     const isUnread = this.#all('fault').some(
