@@ -2,11 +2,11 @@ import type { LiveEvent } from '../../machines/live/events.js'
 import type { LiveWork } from '../../machines/live/work.js'
 import { startTimer, type Timer } from '../clock.js'
 import { backoff } from '../engine/backoff.js'
-import type { Change } from '../engine/copy.js'
 import { FetchCall, type FetchStep } from '../engine/fetch-call.js'
 import { isFetcherResult } from '../fetcher-result.js'
 import type { Core } from './core.js'
 import { ALL, byId, checkArray } from './entries.js'
+import { PushHistory } from './push-history.js'
 import type { ItemId } from './remote.js'
 import { Request } from './request.js'
 import { storeList } from './store-list.js'
@@ -19,7 +19,7 @@ export function liveWork(
   send: (event: LiveEvent) => void,
 ): Omit<LiveWork, 'tellReaders'> {
   const { remote } = core.options
-  const { clock, listeners, report, settings } = core.engine
+  const { clock, report, settings } = core.engine
   const isOne = ids?.length === 1 && remote.observeOne !== undefined
   const fetch = (_: unknown, context: { signal: AbortSignal }): unknown =>
     !ids
@@ -29,28 +29,20 @@ export function liveWork(
         : remote.observeMany!([...ids], context)
   let call: FetchCall | undefined
   let timer: Timer | undefined
-  /** The keys edited between the start of a subscription and its first push. */
-  const edited = new Set<string>()
-  const noteEdit = (id: string | undefined, change?: Change): void =>
-    void (id !== undefined && change?.origin !== 'fetcher' && change?.origin !== 'source-of-truth' && edited.add(id))
+  let history: PushHistory | undefined
 
   function subscribe(): void {
-    edited.clear()
-    listeners.add(noteEdit)
+    history = new PushHistory(core, ids)
     call = new FetchCall((step) => send(eventOf(step)), report)
     call.start({ fetch }, undefined, undefined)
   }
 
-  function requestForPush(isFirst: boolean): Request {
-    listeners.delete(noteEdit)
-    return new Request(core, signal, isFirst ? edited : [])
-  }
-
   async function store(value: unknown, isFirst: boolean): Promise<void> {
-    const request = requestForPush(isFirst)
+    const request = new Request(core, signal, history)
     try {
       await storePushed(core, request, ids, isOne, value)
     } finally {
+      if (isFirst) history!.firstPushStored()
       request.end()
       for (const id of request.passedOver) core.doubt(id)
     }
@@ -60,7 +52,7 @@ export function liveWork(
     subscribe,
     pull: () => call!.next(),
     unsubscribe() {
-      listeners.delete(noteEdit)
+      history?.close()
       call?.abort()
     },
     store: (value, isFirst) =>
@@ -102,9 +94,5 @@ async function storePushed(
     await request.store(
       ids.map((id) => [core.keyFor(id), items.has(id) ? { item: core.engine.detach(items.get(id)) } : {}] as const),
     )
-  else {
-    // A pushed list may have been made before an insert that is already confirmed, so it replaces only those it has.
-    const covers = [...core.book.added].flatMap(([key, { names }]) => (items.has(core.book.serverId(key)) ? names : []))
-    await request.store([[ALL, await storeList(core, request, ALL, list, covers)]])
-  }
+  else await request.store([[ALL, await storeList(core, request, ALL, list, request.pushes!.coversOf(items))]])
 }

@@ -4,7 +4,8 @@ import type { Arrival } from '../engine/store-primed.js'
 import { keyId } from '../key-id.js'
 import { equal } from '../values/equal.js'
 import type { Core } from './core.js'
-import type { ItemEntry, ListEntry, ListKey } from './entries.js'
+import { type Fields, isItemId, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
+import type { PushHistory } from './push-history.js'
 
 /**
  * One request for many items, from when it goes out until they are stored. Its answer undoes nothing that happened after
@@ -12,8 +13,9 @@ import type { ItemEntry, ListEntry, ListKey } from './entries.js'
  */
 export class Request implements Arrival {
   readonly startedAt: number
-  /** A value that the server pushes has none. */
   round: number | undefined
+  /** A push takes the place of a request. It has no round, and is judged by its subscription's history. */
+  readonly pushes: PushHistory | undefined
   /** The notes of the items that the server had accepted before this request. */
   readonly knownAdded: readonly string[]
   /** The keys for which it brought something else than they hold, and was not believed. */
@@ -26,14 +28,15 @@ export class Request implements Arrival {
   private removals: number | undefined
   private readonly core: Core
   private readonly signal: AbortSignal
-  private readonly changed: Set<string>
+  private readonly changed = new Set<string>()
   /** The keys that a notice has named. The change may be older than this request. */
   private readonly noticed = new Set<string>()
+  /** What a push says again of some keys. If their records differ, another store has changed them. */
+  private readonly repeated = new Map<string, Fields | undefined>()
   private readonly earlier: Set<object>
 
-  /** `edited` has the keys that the answer may be too old for already. */
-  constructor(core: Core, signal: AbortSignal, edited: Iterable<string> = []) {
-    this.changed = new Set(edited)
+  constructor(core: Core, signal: AbortSignal, pushes?: PushHistory) {
+    this.pushes = pushes
     this.core = core
     this.signal = signal
     this.ended = new Promise((resolve) => (this.resolveEnded = resolve))
@@ -81,6 +84,10 @@ export class Request implements Arrival {
     const { engine } = core
     return inBatches(entries, async ([key, value]) => {
       const id = keyId(key)
+      const { item } = (value ?? {}) as ItemEntry
+      const age = isItemId(key) ? this.pushes?.ageOf(id, item) : undefined
+      if (age === 'old') this.changed.add(id)
+      if (age === 'repeated') this.repeated.set(id, item)
       const known = core.peek(id)
       const isSame = known !== undefined && equal(known.value, value)
       if (!isSame && (this.changed.has(id) || core.outbox.has(id))) this.passedOver.add(id)
@@ -93,8 +100,9 @@ export class Request implements Arrival {
     return this.signal.aborted || this.changed.has(id)
   }
 
-  private async isNewer(id: string, { round, updatedAt = -Infinity }: StoredCopy): Promise<boolean> {
+  private async isNewer(id: string, { local, round, updatedAt = -Infinity }: StoredCopy): Promise<boolean> {
     const { rounds, engine } = this.core
+    if (this.repeated.has(id)) return !equal((local as ItemEntry | undefined)?.item, this.repeated.get(id))
     // A round that has not been reached is from a count that was lost, as a date in the future is from a wrong clock.
     if (round !== undefined && this.round !== undefined)
       return round >= this.round && round <= ((await rounds.current()) ?? Infinity)

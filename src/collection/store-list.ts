@@ -15,31 +15,41 @@ export async function storeList(
   covers: readonly string[],
 ): Promise<ListEntry> {
   const items = byId(given, core.options.idField)
+  const covered = new Set(covers)
   const former = (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
   // The note that another store added an item may be heard of before the one with its id, and the list has only that id.
-  if (addedAndLacking(core, items, covers).length > 0) await core.loadNames()
+  if (addedAndLacking(core, items, covered).length > 0) await core.loadNames()
   for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
   await request.store(Array.from(items, ([id, item]) => [core.keyFor(id), { item: core.engine.detach(item) }] as const))
   const twins = await twinsIn(core, items, former)
-  if (key[0] === 'all')
-    await dropMissing(core, request, items, [...(former?.ids ?? []), ...addedAndLacking(core, items, covers)])
+  if (key[0] === 'all') await dropMissing(core, request, items, former, covered)
   // One list later, so that a store that still shows the list before does not lose the item from sight.
-  const spent = key[0] === 'all' ? (former?.covers ?? []) : await placedTwice(core, items, former)
+  const spent =
+    key[0] === 'all'
+      ? (former?.covers ?? []).filter((name) => covered.has(name))
+      : await placedTwice(core, items, former)
   await core.book.forgetAdded(spent).catch(core.engine.report)
   return { ids: [...items.keys()], covers, twins }
 }
 
 /** The keys of the added items that a list is new enough to have, and does not seem to. */
-function addedAndLacking({ book }: Core, items: Items, covers: readonly string[]): ItemId[] {
-  const covered = new Set(covers)
+function addedAndLacking({ book }: Core, items: Items, covered: ReadonlySet<string>): ItemId[] {
   return [...book.added].flatMap(([key, { names }]) =>
     names.every((name) => covered.has(name)) && !items.has(book.serverId(key)) ? key : [],
   )
 }
 
-/** Removes those of the `expected` items that the whole list no longer has. */
-function dropMissing(core: Core, request: Request, items: Items, expected: ItemId[]): Promise<void> {
-  const missing = expected.filter((key) => {
+/** Removes the items that the whole list had, or should have had, and no longer has. */
+function dropMissing(
+  core: Core,
+  request: Request,
+  items: Items,
+  former: ListEntry | undefined,
+  covered: ReadonlySet<string>,
+): Promise<void> {
+  // A pushed list may be older than the one that it replaces. An added item that it does not cover is not its to drop.
+  const listed = (former?.ids ?? []).filter((id) => !core.book.added.has(core.keyFor(id)))
+  const missing = [...listed, ...addedAndLacking(core, items, covered)].filter((key) => {
     const id = core.book.serverId(key)
     return !items.has(id) && !isProvisional(id)
   })
