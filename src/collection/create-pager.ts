@@ -1,18 +1,23 @@
-import type { Change } from '../engine/copy.js'
+import { createActor } from 'xstate'
+import type { PagerEvent } from '../../machines/pager/events.js'
+import { pagerMachine } from '../../machines/pager/pager-machine.js'
 import { observableState } from '../observable-state.js'
 import { closedError } from '../store-error.js'
 import { type Core, lacks } from './core.js'
 import { type Fields, isProvisional, type ListEntry } from './entries.js'
 import { type Found, ItemView } from './item-view.js'
+import type { Side } from './page-beside.js'
 import { PageRow } from './page-row.js'
-import { PageSlot, type Side } from './page-slot.js'
+import { PageSlot } from './page-slot.js'
 import { pagerSettings } from './pager-settings.js'
 import type { Pager, PagerOptions, PagerState } from './pager.js'
+import { callersWork, type RefreshCaller } from './refresh-callers.js'
+import { refreshWork } from './refresh-work.js'
 import type { ItemId } from './remote.js'
 
 type State = PagerState<Fields>
 
-/** A pager is a row of open streams on page keys, and a view of the items that those name. */
+/** A pager is a row of open streams on page keys, and a view of the items that those name. Its chart refreshes and closes it. */
 export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<Fields> {
   const settings = pagerSettings(options)
   const { strategy, inserts } = settings
@@ -20,10 +25,6 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   const { remote, idField } = core.options
   engine.checkOpen()
   if (!remote.findPage) throw lacks('findPage')
-  let { refresh } = settings
-  let refreshing: Promise<State> | undefined
-  let hasMissedWrite = false
-  let isRefreshing = false
   const open = new AbortController()
   let own: Found[] = []
 
@@ -33,6 +34,15 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     settings.maxPages,
     (request, how) => new PageSlot(core, request, how, listener),
   )
+  const send = (event: PagerEvent): void => actor.send(event)
+  const work = {
+    refresh: refreshWork({ row, begin, loadFirst: () => load('next', true), recheckOwn, update }, send),
+    callers: callersWork(core, () => state.get(), send),
+    close: closePages,
+  }
+  const actor = createActor(pagerMachine, { input: { distrustsStored: settings.refresh, work } })
+  actor.subscribe({ error: engine.report })
+  actor.start()
   // The row moves on while items are read. A state shows one frame of it, so its items and its flags always agree.
   let frame = frameOf()
   const [state, patch] = observableState<State>({ ...frame.status, items: [], pending: false }, engine.report)
@@ -56,7 +66,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     return {
       lists: strategy === 'prepend' ? lists.toReversed() : lists,
       showsOwn: inserts !== 'none' && !isEndAway,
-      status: { ...status, isRefreshing: status.isRefreshing || isRefreshing },
+      status: { ...status, isRefreshing: status.isRefreshing || actor.getSnapshot().hasTag('refreshing') },
     }
   }
 
@@ -91,9 +101,9 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     })
   }
 
-  async function load(side: Side): Promise<State> {
+  async function load(side: Side, refresh?: boolean): Promise<State> {
     const isFirst = row.slots.length === 0
-    let slot = await begin(() => row.extend(side, refresh))
+    let slot = await begin(() => row.extend(side, refresh ?? actor.getSnapshot().context.distrustsStored))
     void update()
     do {
       await slot?.answered
@@ -105,48 +115,6 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     return state.get()
   }
 
-  /** Calls share a refresh, unless a write has been confirmed since it began: its pages then break in the old places. */
-  function refreshShared(): Promise<State> {
-    if (refreshing) return hasMissedWrite ? refreshing.then(refreshShared) : refreshing
-    const noteWrite = (_: unknown, change?: Change): void => void (hasMissedWrite ||= change?.origin === 'updater')
-    hasMissedWrite = false
-    core.engine.listeners.add(noteWrite)
-    return (refreshing = refreshPages().finally(() => {
-      core.engine.listeners.delete(noteWrite)
-      refreshing = undefined
-    }))
-  }
-
-  async function refreshPages(): Promise<State> {
-    await begin(() => row.forgetFailures())
-    // The pages that are stored and not loaded are as old as the loaded ones.
-    refresh = true
-    if (row.slots.length === 0) {
-      await load('next')
-      // A page that was fetched just now is new enough.
-      if (row.slots[0]?.isStored !== true) return state.get()
-    }
-    isRefreshing = true
-    void update()
-    if (await refreshInOrder()) await recheckOwn()
-    isRefreshing = false
-    await update()
-    return state.get()
-  }
-
-  /** One at a time, because a page that has changed may lead to another cursor, or to no more pages. */
-  async function refreshInOrder(): Promise<boolean> {
-    for (const slot of row.slots.slice()) {
-      if (!row.slots.includes(slot)) continue
-      await slot.refresh()
-      await update()
-      while (row.mending && !row.mending.isAnswered) await row.mending.answered.then(update)
-      if (open.signal.aborted || slot.failure || row.mending?.failure) return false
-    }
-    return true
-  }
-
-  /** No page can say that an item made here has been deleted elsewhere, so each is asked for by itself. */
   async function recheckOwn(): Promise<void> {
     if (!remote.findOne && !remote.findMany) return
     const ids = own.flatMap((found) => (found!.pending ? [] : (found!.value.item![idField] as ItemId)))
@@ -154,6 +122,10 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   }
 
   async function close(): Promise<void> {
+    send({ type: 'close' })
+  }
+
+  function closePages(): void {
     open.abort()
     view.close()
     row.close()
@@ -164,7 +136,8 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     state,
     loadNext: () => load('next'),
     loadPrevious: () => load('previous'),
-    refresh: refreshShared,
+    refresh: () =>
+      new Promise((resolve, reject) => send({ type: 'refresh', caller: { resolve, reject } satisfies RefreshCaller })),
     close,
   }
   return { ...pager, [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close } as Pager<Fields>

@@ -1,6 +1,7 @@
 import type { StreamOptions } from '../store.js'
 import { equal } from '../values/equal.js'
-import type { PageSlot, Side } from './page-slot.js'
+import { beside, type Side } from './page-beside.js'
+import type { PageSlot } from './page-slot.js'
 import type { PagerState } from './pager.js'
 import type { PageRequest } from './remote.js'
 
@@ -30,7 +31,7 @@ export class PageRow {
   requestAt(side: Side): PageRequest | undefined {
     const { slots } = this
     if (slots.length === 0) return side === 'next' ? this.first : undefined
-    const request = side === 'next' ? slots.at(-1)!.beside(side) : (this.trail.at(-1) ?? slots[0]!.beside(side))
+    const request = side === 'next' ? beside(slots.at(-1)!, side) : (this.trail.at(-1) ?? beside(slots[0]!, side))
     // Some servers end a list by naming its last page again.
     return slots.some((slot) => equal(slot.request, request)) ? undefined : request
   }
@@ -106,7 +107,7 @@ export class PageRow {
       slots.push(slot)
     } else {
       // A page's `next` need not be the cursor that the page after it was asked by.
-      slots[0]!.follows = trail.pop() ? slots[0]!.follows : slot.beside('next')
+      slots[0]!.follows = trail.pop() ? slots[0]!.follows : beside(slot, 'next')
       slot.follows = slot.request
       slots.unshift(slot)
     }
@@ -119,8 +120,8 @@ export class PageRow {
   /** A page that was fetched again may lead to another cursor, or to no more pages. The old ones show meanwhile. */
   private mend(): void {
     const { slots } = this
-    const index = slots.findIndex((slot, at) => at > 0 && !equal(slots[at - 1]!.beside('next'), slot.follows))
-    const request = index > 0 ? slots[index - 1]!.beside('next') : undefined
+    const index = slots.findIndex((slot, at) => at > 0 && !equal(beside(slots[at - 1]!, 'next'), slot.follows))
+    const request = index > 0 ? beside(slots[index - 1]!, 'next') : undefined
     if (!equal(this.mending?.request, request)) this.stopMending()
     if (index < 0) return
     const slot = request && (this.mending ??= this.open(request, { policy: 'fresh' }))

@@ -4,8 +4,6 @@ import { type Core, LOCAL } from './core.js'
 import type { ListEntry, ListKey } from './entries.js'
 import type { PageRequest } from './remote.js'
 
-export type Side = 'next' | 'previous'
-
 /** Who hears of a page. `onEnd` is called when the collection closes. */
 export interface PageListener {
   onChange(): void
@@ -64,22 +62,6 @@ export class PageSlot {
     await this.core.store
       .fresh(this.key, { signal: this.open.signal })
       .catch((error: unknown) => (this.failure = { error }))
-  }
-
-  /** The request for the page beside this one, if there is one. */
-  beside(side: Side): PageRequest | undefined {
-    const { entry, request } = this
-    if (!entry) return undefined
-    const { page, cursor: _, ...rest } = request
-    const given = entry[side]
-    if (given === null) return undefined
-    if (page === undefined) return given === undefined ? undefined : { ...rest, cursor: given }
-    if (given !== undefined && /^\d+$/.test(String(given))) return { ...rest, page: Number(given) }
-    if (side === 'previous') return page > 1 ? { ...rest, page: page - 1 } : undefined
-    // With no word from the server, a short page is the last.
-    const { ids, total } = entry
-    const hasMore = total === undefined ? ids.length >= request.size : ids.length > 0 && page * request.size < total
-    return (given === undefined ? hasMore : given !== '') ? { ...rest, page: page + 1 } : undefined
   }
 
   close(): void {

@@ -2,7 +2,7 @@ import type { DataResponse } from '../../machines/read-response.js'
 import type { Collection, Edge, Item } from '../collection/collection.js'
 import { type Core, lacks } from '../collection/core.js'
 import type { Fields, ListEntry } from '../collection/entries.js'
-import { PageSlot, type Side } from '../collection/page-slot.js'
+import { beside, type Side } from '../collection/page-beside.js'
 import { type PagerSettings, pagerSettings } from '../collection/pager-settings.js'
 import type { Pager, PagerOptions, PagerState } from '../collection/pager.js'
 import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
@@ -28,9 +28,8 @@ function preview(core: Core, { first, inserts }: PagerSettings, lookup: Lookup):
   // Only the pager can tell where the items made here belong.
   const isWhole = page && (inserts === 'none' || ownKeys(core, page, lookup).length === 0)
   const found = isWhole ? peekItems(core, keysIn(core, page, lookup), lookup) : undefined
-  // A real slot would open a stream, and `beside` needs only these two members.
   const leadsTo = (side: Side): boolean =>
-    found !== undefined && PageSlot.prototype.beside.call({ entry: page, request: first }, side) !== undefined
+    found !== undefined && beside({ entry: page, request: first }, side) !== undefined
   return {
     items: found?.value ?? [],
     pages: found ? 1 : 0,
