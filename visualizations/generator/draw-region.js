@@ -20,7 +20,7 @@ const SPINE = 36
  * One region in full, no wider than a page. The states stand in a column, in the chart's order. A transition to the
  * next state points straight down. Any other leaves to the right under its label, and joins the lane of its target.
  */
-export function drawRegion({ name, description, states, arrows }) {
+export function drawRegion({ name, description, states, arrows }, kind = 'region') {
   const { boxes, steps, jumps } = stack(states, arrows)
   const arrivalAt = (state) => boxes.find((box) => box.name === state).y + ARRIVAL
   const lanes = lanesFor(jumps.map(({ to, y }) => [to, y, arrivalAt(to)]))
@@ -40,7 +40,7 @@ export function drawRegion({ name, description, states, arrows }) {
   const width = Math.max(firstLane + Math.max(0, ...lanes.values()) * LANE, widthOf(description, 14)) + 2 * MARGIN
   const height = TOP + boxes.at(-1).y + boxes.at(-1).height + MARGIN
   return picture(
-    { heading: `The ${name} region`, description, width, height },
+    { heading: `The ${name} ${kind}`, description, width, height },
     moved(MARGIN, TOP, lines.map(arrowLine), labels, boxes.map(drawState)),
   )
 }

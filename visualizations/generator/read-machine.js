@@ -2,14 +2,14 @@
 export const ANY_STATE = 'any state'
 
 /**
- * A parallel machine as boxes and arrows. A transition with no target is a line inside its box, and those that join the
- * same two boxes share an arrow.
+ * A machine as boxes and arrows. A transition with no target is a line inside its box, and those that join the
+ * same two boxes share an arrow. A machine that is not parallel is read as one region.
  *
  * @param {import('xstate').AnyStateMachine} machine
  */
 export function readMachine({ root }) {
+  if (root.type !== 'parallel') return readRegion(root)
   const moves = movesOf(root)
-  if (root.type !== 'parallel') throw cannotDraw(root, 'is not parallel')
   if (moves.some(({ to }) => to)) throw cannotDraw(root, 'has a transition with a target')
   return { ...boxOf(root, moves), regions: Object.values(root.states).map(readRegion) }
 }
