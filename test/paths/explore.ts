@@ -67,7 +67,7 @@ export interface Graph {
 const usesOf = (step: string, steps: readonly string[]) => steps.filter((other) => other === step).length
 
 function chartId({ value, status, context }: AnyMachineSnapshot): string {
-  const { items, from, to } = context.deferred
+  const { items, from, to } = context.deferred ?? { items: [] }
   return JSON.stringify([value, status, { ...context, work: 0, traits: 0, deferred: items.slice(from, to) }])
 }
 

@@ -1,0 +1,28 @@
+import { pagerMachine } from '../../machines/pager/pager-machine.js'
+import { describePaths } from './describe-paths.js'
+import { pagerModel } from './pager/model.js'
+import { pagerRig } from './pager/rig.js'
+import { steps } from './pager/steps.js'
+
+describePaths({
+  machines: [pagerMachine],
+  scenarios: [
+    {
+      title: 'calls overlap with a write and a close',
+      options: { loaded: true },
+      steps: ['refresh', 'refresh', 'refresh', 'write', 'close'],
+    },
+    {
+      title: 'a page fails, or leads elsewhere',
+      options: { loaded: true },
+      steps: ['refresh', 'refresh', 'page fails', 'page leads elsewhere', 'close'],
+    },
+    { title: 'no page has an item made here', options: { loaded: true, ownItem: true }, steps: ['refresh', 'close'] },
+    { title: 'no page is loaded', options: {}, steps: ['refresh', 'refresh', 'page fails', 'close'] },
+    { title: 'the first page is stored', options: { stored: true }, steps: ['refresh', 'close'] },
+  ],
+  steps,
+  model: pagerModel,
+  rig: pagerRig,
+  demands: () => [],
+})

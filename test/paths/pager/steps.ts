@@ -1,0 +1,41 @@
+import type { Step } from '../explore.js'
+import type { PagerModel } from './model.js'
+import type { PagerRig } from './rig.js'
+
+export const steps: Record<string, Step<PagerModel, PagerRig>> = {
+  refresh: {
+    when: () => true,
+    model: ({ send }, n) => send('refresh', { caller: `refresh ${n}` }),
+    real: (rig, n) => rig.watch(`refresh ${n}`, rig.pager.refresh(), () => 'done'),
+  },
+  write: {
+    when: () => true,
+    model: ({ world, send }) => void (world.watchesWrites && send('write.confirmed')),
+    real: (rig) => rig.posts.deleteOne('unlisted'),
+  },
+  close: {
+    when: ({ world }) => !world.isClosed,
+    model: ({ send }) => send('close'),
+    real: (rig) => rig.pager.close(),
+  },
+  'server answers': {
+    answers: 'remotely',
+    when: ({ world }) => world.request,
+    model({ world, finish }) {
+      if (world.request!.step === 'load') world.pages = ['first']
+      if (world.request!.step === 'mend') world.pages = ['first', 'other']
+      finish()
+    },
+    real: (rig) => rig.answer(),
+  },
+  'page fails': {
+    when: ({ world }) => world.request?.step === 'load' || world.request?.step === 'fetch',
+    model: ({ finish }) => finish({ hasFailed: true }),
+    real: (rig) => rig.fail(),
+  },
+  'page leads elsewhere': {
+    when: ({ world }) => world.request?.name === 'first',
+    model: ({ finish }) => finish({ isMending: true }),
+    real: (rig) => rig.answer('other'),
+  },
+}
