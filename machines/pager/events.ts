@@ -18,7 +18,12 @@ export type PagerEvent =
   | { readonly type: 'write.confirmed' }
   | { readonly type: 'turn.came'; readonly pages: readonly Page[] }
   /** `isStored` when the page came from memory or disk. */
-  | { readonly type: 'first.loaded'; readonly pages: readonly Page[]; readonly isStored: boolean }
+  | {
+      readonly type: 'first.loaded'
+      readonly pages: readonly Page[]
+      readonly isStored: boolean
+      readonly hasOwnItems: boolean
+    }
   | (RowReport & { readonly type: 'page.settled' })
   | { readonly type: 'own.rechecked' }
   | { readonly type: 'state.shown' }

@@ -42,6 +42,7 @@ export const pagerSetup = /* @__PURE__ */ setup({
   guards: {
     hasNoPages: ({ event }) => event.type === 'turn.came' && event.pages.length === 0,
     cameFromStore: ({ event }) => event.type === 'first.loaded' && event.isStored,
+    showsOwnItems: ({ event }) => event.type === 'first.loaded' && event.pages.length > 0 && event.hasOwnItems,
     isClosed: stateIn({ life: 'closed' }),
     isMending: ({ context }) => context.isMending,
     pageFailed: ({ context }) => context.hasFailed,

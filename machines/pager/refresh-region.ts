@@ -30,7 +30,13 @@ export const refreshRegion = /* @__PURE__ */ pagerSetup.createStateConfig({
     loadingFirst: {
       description: 'Loads the first page. One that is fetched just now is new enough.',
       entry: 'loadFirstPage',
-      on: { 'first.loaded': [{ guard: 'cameFromStore', ...startOnPages }, end] },
+      on: {
+        'first.loaded': [
+          { guard: 'cameFromStore', ...startOnPages },
+          { guard: 'showsOwnItems', target: 'rechecking', actions: 'redraw' },
+          end,
+        ],
+      },
     },
     choosing: {
       description: 'Picks the next step. A failed page ends the refresh.',

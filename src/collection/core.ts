@@ -36,6 +36,8 @@ export class Core {
   readonly engine: Engine
   readonly book: IdBook
   readonly rounds: Rounds
+  /** Hear what the server last confirmed of a key with pending writes. Its readers see only the newest of those. */
+  readonly baseListeners = new Set<(id: string, base: ItemEntry) => void>()
   /** The keys that are to be fetched once their writes are sent. */
   private readonly doubted = new Set<string>()
   /** The requests for many items that have not ended. */
@@ -50,10 +52,17 @@ export class Core {
     this.store = store
     this.outbox = outbox
     this.engine = engine
-    this.book = new IdBook(engine.records!, engine.report)
+    this.book = new IdBook(engine.records!, engine.report, options.remote.findPage !== undefined)
     this.rounds = new Rounds(engine.records!, engine.clock)
     engine.source.roundOf = (key) => (isItemId(key) ? this.rounds.current() : undefined)
-    outbox.witness = new Handovers(this.book)
+    const handovers = new Handovers(this.book)
+    outbox.witness = {
+      saw: (id, ledger) => {
+        handovers.saw(id, ledger)
+        if (ledger?.base.local) for (const listener of this.baseListeners) listener(id, ledger.base.local as ItemEntry)
+      },
+      missed: (id) => handovers.missed(id),
+    }
     engine.noticeListeners.add((kind, name) => void this.hearNotice(kind, name).catch(() => this.reload()))
     engine.listeners.add((id, change) => {
       if (id !== undefined && change?.copy.pending === false && this.doubted.delete(id)) this.refetch(id)

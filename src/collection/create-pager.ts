@@ -36,7 +36,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   )
   const send = (event: PagerEvent): void => actor.send(event)
   const work = {
-    refresh: refreshWork({ row, begin, loadFirst: () => load('next', true), recheckOwn, update }, send),
+    refresh: refreshWork({ row, begin, loadFirst: () => load('next', true), hasOwnItems, recheckOwn, update }, send),
     callers: callersWork(core, () => state.get(), send),
     close: closePages,
   }
@@ -53,6 +53,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
       return inserts === 'end' ? [...listed, ...own] : [...own.toReversed(), ...listed]
     },
     mayFetch: true,
+    isPaged: true,
     show: (items) => patch({ ...frame.status, ...items }),
     onError: (error) => patch({ error: frame.status.error ?? error }),
   })
@@ -113,6 +114,10 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
       slot = slot && !row.slots.includes(slot) && instead && !instead.isAnswered ? instead : undefined
     } while (slot)
     return state.get()
+  }
+
+  function hasOwnItems(): boolean {
+    return own.some((found) => !found!.pending)
   }
 
   async function recheckOwn(): Promise<void> {

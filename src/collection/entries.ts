@@ -23,6 +23,8 @@ export interface ListEntry {
   readonly covers: readonly string[]
   /** Ids that seem to be those of inserts whose reply has not come, each with the provisional id. */
   readonly twins: readonly (readonly [id: ItemId, provisional: string])[]
+  /** The round that a page was asked for in. */
+  readonly round?: number | undefined
   readonly next?: string | number | null | undefined
   readonly previous?: string | number | null | undefined
   readonly total?: number | undefined

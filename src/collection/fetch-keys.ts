@@ -64,6 +64,7 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
       const { items, next, previous, total } = page as Partial<Page<unknown>>
       return {
         ...(await storeList(core, request, key, checkArray(items, "A page's `items`"), [])),
+        round: request.round,
         next,
         previous,
         total,

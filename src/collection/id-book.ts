@@ -1,7 +1,14 @@
+import { inBatches } from '../engine/in-batches.js'
 import type { Records } from '../engine/records.js'
 import { keyId, keyOf } from '../key-id.js'
 import { Notes } from './notes.js'
 import type { ItemId } from './remote.js'
+
+/**
+ * A note outlives the list that replaces it, since an older list may still be on show, stored or on its way. This many of
+ * the newest are kept so.
+ */
+const MOST_SPENT_NOTES = 100
 
 /** An item that the server has accepted from a store here, and that a stored list may not have. */
 export interface Added {
@@ -10,11 +17,20 @@ export interface Added {
   readonly order: number
 }
 
+/** The write that made an item, and for pages the round in which the server was known to have it. */
+export interface Making {
+  readonly order: number
+  readonly writeId: string
+  readonly round: number | undefined
+}
+
 /** The wait for an item's id from the server. Each follower is called once, when it comes. */
 interface NameWait {
   readonly named: Promise<void>
   readonly followers: Map<string, () => void>
 }
+
+type Kind = 'ids' | 'added' | 'placed'
 
 /** Takes in a note that has come or gone. Its name begins with a key and one detail. */
 type Learn = (key: ItemId, detail: ItemId, name: string, isThere: boolean) => void
@@ -27,10 +43,12 @@ export class IdBook {
   private readonly awaited = new Map<ItemId, NameWait & { readonly resolve: () => void }>()
   private readonly serverIds = new Map<ItemId, ItemId>()
   private readonly keys = new Map<ItemId, ItemId>()
-  private readonly notes: Readonly<Record<'ids' | 'added', Notes>>
+  private readonly notes: Readonly<Record<Kind, Notes>>
+  private readonly hasPages: boolean
 
-  constructor(records: Records, report: (error: unknown) => void) {
-    const notesOf = (kind: 'ids' | 'added', learn: Learn): Notes =>
+  constructor(records: Records, report: (error: unknown) => void, hasPages: boolean) {
+    this.hasPages = hasPages
+    const notesOf = (kind: Kind, learn: Learn): Notes =>
       new Notes(records, kind, (name, isThere) => {
         try {
           const [key, detail] = keyOf(name) as [ItemId, ItemId]
@@ -49,6 +67,7 @@ export class IdBook {
         if (names.length > 0) this.added.set(key, { names, order: Math.max(Number(order), known?.order ?? -Infinity) })
         else this.added.delete(key)
       }),
+      placed: notesOf('placed', () => {}),
     }
   }
 
@@ -70,21 +89,21 @@ export class IdBook {
   }
 
   async load(): Promise<void> {
-    await Promise.all([this.notes.ids.load(), this.notes.added.load()])
+    await Promise.all([this.notes.ids.load(), this.notes.added.load(), this.hasPages && this.notes.placed.load()])
   }
 
   async notice(kind: string | undefined, name: string | undefined): Promise<void> {
     if (kind === undefined) await this.load()
-    else if (kind === 'ids' || kind === 'added') await this.notes[kind].loadOne(name!)
+    else if (kind === 'ids' || kind === 'added' || kind === 'placed') await this.notes[kind].loadOne(name!)
   }
 
   /** Saves what the server's answer to an insert says. It is done before the write leaves the outbox. */
-  async noteInsert(key: ItemId, id: ItemId, order: number, writeId: string): Promise<void> {
+  async noteInsert(key: ItemId, id: ItemId, { order, writeId, round }: Making): Promise<void> {
     // A server may give a deleted item's id out again, and the old item's key must not lead to the new one.
     const former = this.firstId(id)
     if (former !== id && former !== key) await this.forgetKey(former)
     // A list may cover the note from when the item was made before, so each write has a name of its own.
-    const name = keyId([key, order, writeId.slice(0, 8)])
+    const name = keyId([key, order, writeId.slice(0, 8), round ?? 0])
     await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(name)])
   }
 
@@ -92,8 +111,26 @@ export class IdBook {
     return [...this.notes.added.names]
   }
 
-  forgetAdded(names: Iterable<string>): Promise<void> {
-    return this.notes.added.delete(names)
+  async forgetAdded(names: readonly string[]): Promise<void> {
+    await this.notes.added.delete(names)
+    await this.notes.placed.delete(names)
+  }
+
+  /** Takes the notes of items that have their places in the server's lists. All but the newest such notes are forgotten. */
+  async noteSpent(names: readonly string[]): Promise<void> {
+    const { added, placed } = this.notes
+    const known = names.filter((name) => added.names.has(name))
+    if (known.length === 0) return
+    const spent = Array.from(new Set([...placed.names, ...known]), (name) => ({ name, ...makingIn(name) }))
+    const newestFirst = spent.sort((a, b) => b.order - a.order).map(({ name }) => name)
+    await this.forgetAdded(newestFirst.splice(MOST_SPENT_NOTES))
+    // A whole list names the notes that it covers, but one page cannot speak for the others.
+    if (this.hasPages) await inBatches(newestFirst, async (name) => placed.names.has(name) || placed.add(name))
+  }
+
+  /** Whether the item of an `added` note has its place, and this page, if there is one, was asked for after it was made. */
+  isPlacedFor(name: string, page: { readonly round?: number | undefined } | undefined): boolean {
+    return this.notes.placed.names.has(name) && (!page || (page.round ?? 1) > makingIn(name).round)
   }
 
   /** Forgets the server's id for a key, and that its item was made here. */
@@ -119,4 +156,10 @@ export class IdBook {
     wait?.resolve()
     for (const follow of wait?.followers.values() ?? []) follow()
   }
+}
+
+/** Older releases wrote names with no round. */
+function makingIn(name: string): { order: number; round: number } {
+  const [, order, , round = 0] = keyOf(name) as [ItemId, number, string?, number?]
+  return { order, round }
 }

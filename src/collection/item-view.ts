@@ -24,12 +24,14 @@ export function listedKeys(core: Core, lists: readonly ListEntry[]): Set<ItemId>
   return keys
 }
 
-/** The keys of the items that were made or are being edited here, and that these lists may be too old to have. */
-export function unlistedKeys(core: Core, lists: readonly ListEntry[], listed: Set<ItemId>): ItemId[] {
-  const covered = new Set(lists.flatMap(({ covers }) => covers))
-  const added = [...core.book.added].flatMap(([key, { names }]) =>
-    names.every((name) => covered.has(name)) ? [] : key,
-  )
+/**
+ * The keys of the items that were made or are being edited here, and that these lists may be too old to have. Pages are
+ * judged by the first of them.
+ */
+export function unlistedKeys(core: Core, lists: readonly ListEntry[], listed: Set<ItemId>, arePages = false): ItemId[] {
+  const covers = new Set(lists.flatMap((list) => list.covers))
+  const isCovered = (name: string): boolean => (arePages ? core.book.isPlacedFor(name, lists[0]) : covers.has(name))
+  const added = [...core.book.added].flatMap(([key, { names }]) => (names.every(isCovered) ? [] : key))
   const pending = Array.from(core.outbox.sending.counts.keys(), keyOf).filter(isItemId)
   return [...new Set([...added, ...pending].map((key) => core.keyFor(core.book.serverId(key))))].filter(
     (key) => !listed.has(key),
@@ -91,6 +93,7 @@ export interface ViewPlan {
   /** Puts the listed and the unlisted items together. */
   arrange(listed: Found[], unlisted: Found[]): Found[]
   readonly mayFetch: boolean
+  readonly isPaged?: boolean
   show(items: Items, origin: Origin | undefined): void
   onError(error: unknown): void
   /** Hears why a write to one of its items was rolled back. */
@@ -156,7 +159,7 @@ export class ItemView {
     if (!lists || core.engine.isClosed) return void before.clear()
 
     const listed = listedKeys(core, lists)
-    const unlisted = unlistedKeys(core, lists, listed)
+    const unlisted = unlistedKeys(core, lists, listed, plan.isPaged)
     const found = new Map<ItemId, Found>()
     const toRead: ItemId[] = []
     for (const key of [...listed, ...unlisted]) {

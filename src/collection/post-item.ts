@@ -2,10 +2,11 @@ import { isObject } from '../check-options.js'
 import { isFetcherResult } from '../fetcher-result.js'
 import { keyId } from '../key-id.js'
 import { mergeFields } from '../merge-fields.js'
+import { StoreError } from '../store-error.js'
 import type { UpdaterContext } from '../updater.js'
 import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
-import { WriteConflict } from '../write-outcomes.js'
+import { WriteConflict, WriteRejected } from '../write-outcomes.js'
 import { type Core, LOCAL } from './core.js'
 import { type Fields, idIn, isItemId, isProvisional, type ItemEntry } from './entries.js'
 import type { Outgoing } from './insert-batches.js'
@@ -46,7 +47,13 @@ export function itemPoster(core: Core): PostItem {
     if (remote.upsertOne || remote.upsertMany) return 'upsert'
     // If the update fails, the reason may be that the server no longer has the item.
     if (context.base && context.attempt === 1) return 'update'
-    return (await entryOnServer(id, context.signal)).item ? 'update' : 'insert'
+    const onServer = await entryOnServer(id, context.signal).catch((error: unknown) => {
+      // An id that the server cannot be asked about will be no better at the next attempt.
+      throw error instanceof StoreError && error.code === 'INVALID_KEY'
+        ? new WriteRejected(error, { cause: error })
+        : error
+    })
+    return onServer.item ? 'update' : 'insert'
   }
 
   /** Gives the server's answer. A conflict with the very item that was sent is a success. */
@@ -64,14 +71,15 @@ export function itemPoster(core: Core): PostItem {
   }
 
   async function noteInsert(key: ItemId, id: ItemId, order: number, writeId: string): Promise<void> {
+    const round = remote.findPage && (await core.rounds.current())
     if (id !== key && core.isBorrowed(id)) {
       // The item that went by this id moves to its own.
       const [own, added, found] = [book.serverId(id), book.added.get(id), await core.read<ItemEntry>(id, LOCAL)]
       if (found) await core.store.prime(own, found.value)
       await book.forgetKey(id)
-      if (added) await book.noteInsert(own, own, added.order, writeId)
+      if (added) await book.noteInsert(own, own, { order: added.order, writeId, round })
     }
-    await book.noteInsert(key, id, order, writeId)
+    await book.noteInsert(key, id, { order, writeId, round })
   }
 
   async function postItem(key: ItemId, id: ItemId, entry: ItemEntry, context: UpdaterContext<Fields>): Promise<Posted> {

@@ -4,14 +4,13 @@ import { equal } from '../values/equal.js'
 import type { Core } from './core.js'
 import { type Fields, isItemId, type ItemEntry } from './entries.js'
 import type { ItemId } from './remote.js'
+import type { Request } from './request.js'
 
 /** A server that does not push a client's own writes back to it would else make the list grow for ever. */
 const MOST_VALUES_KEPT = 32
 
-/**
- * What a push says of an item: something that the item has moved on from here, the same as the push before, or news.
- */
-export type Age = 'old' | 'repeated' | 'new'
+/** What a push says of an item: what the item has moved on from, what was known already, or news. */
+export type Age = 'old' | 'known' | 'new'
 
 /**
  * What one subscription has pushed, and what has become of its items since. A push does not say when it was made, so one
@@ -24,7 +23,7 @@ export class PushHistory {
   private covered: Set<string>
   /** By the server's id. */
   private readonly pushed = new Map<ItemId, Fields>()
-  /** By key id, the values that have come some other way since the push that was last believed. Oldest first. */
+  /** By key id, the server's values that have come some other way since the push that was last believed. Oldest first. */
   private readonly since = new Map<string, ItemEntry[]>()
   /** The keys edited before the first push, which may be as old as the subscription. */
   private edited: Set<string> | undefined = new Set()
@@ -35,10 +34,12 @@ export class PushHistory {
     this.ids = ids && new Set(ids)
     this.covered = new Set(core.book.addedNames())
     core.engine.listeners.add(this.hear)
+    core.baseListeners.add(this.note)
   }
 
   close(): void {
     this.core.engine.listeners.delete(this.hear)
+    this.core.baseListeners.delete(this.note)
   }
 
   firstPushStored(): void {
@@ -69,20 +70,31 @@ export class PushHistory {
     // The server sends in order, so the values up to this one will not come any more.
     values.splice(0, place + 1)
     if (values.length === 0) this.since.delete(id)
-    const hasMovedOn = (isRepeated || place >= 0) && values.length > 0 && !isPushed(values.at(-1)!)
-    return hasMovedOn || edited?.has(id) ? 'old' : isRepeated ? 'repeated' : 'new'
+    const isKnown = isRepeated || place >= 0
+    const hasMovedOn = isKnown && values.length > 0 && !isPushed(values.at(-1)!)
+    return hasMovedOn || edited?.has(id) ? 'old' : isKnown ? 'known' : 'new'
+  }
+
+  private follows(id: string): boolean {
+    const key = keyOf(id)
+    return isItemId(key) && this.ids?.has(this.core.book.serverId(key)) !== false
   }
 
   private readonly hear = (id: string | undefined, change?: Change): void => {
-    const key = id === undefined ? undefined : keyOf(id)
-    if (id === undefined || !isItemId(key) || this.ids?.has(this.core.book.serverId(key)) === false) return
+    if (id === undefined || !this.follows(id)) return
     if (change?.origin !== 'fetcher' && change?.origin !== 'source-of-truth') this.edited?.add(id)
-    if (!change) return
-    if ((change.request as { pushes?: PushHistory } | undefined)?.pushes === this) return void this.since.delete(id)
-    const entry = (change.copy.value ?? {}) as ItemEntry
+    if (!change || change.copy.pending) return
+    if ((change.request as Request | undefined)?.pushes === this) this.since.delete(id)
+    else this.note(id, (change.copy.value ?? {}) as ItemEntry)
+  }
+
+  private readonly note = (id: string, { item }: ItemEntry): void => {
+    if (!this.follows(id)) return
+    const { book, engine } = this.core
     const values = this.since.get(id) ?? []
-    // A write is heard of when it is made and again when it is confirmed.
-    if (!equal(values.at(-1)?.item, entry.item) || values.length === 0)
-      this.since.set(id, [...values.slice(1 - MOST_VALUES_KEPT), this.core.engine.detach(entry)])
+    const latest =
+      values.at(-1) ?? (this.edited ? undefined : { item: this.pushed.get(book.serverId(keyOf(id) as ItemId)) })
+    if (!latest || !equal(latest.item, item))
+      this.since.set(id, [...values.slice(1 - MOST_VALUES_KEPT), { item: engine.detach(item) }])
   }
 }

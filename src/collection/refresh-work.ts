@@ -8,6 +8,7 @@ export interface Refreshed {
   readonly row: PageRow
   readonly begin: (start: () => void) => Promise<void>
   readonly loadFirst: () => Promise<unknown>
+  readonly hasOwnItems: () => boolean
   readonly recheckOwn: () => Promise<void>
   readonly update: () => Promise<void>
 }
@@ -40,6 +41,7 @@ export function refreshWork(pager: Refreshed, send: (event: PagerEvent) => void)
         type: 'first.loaded',
         pages: pages(),
         isStored: row.slots[0]?.isStored === true,
+        hasOwnItems: pager.hasOwnItems(),
       })),
     fetchPage: (page) => settle(page, (page as PageSlot).refresh()),
     awaitMending: (page) => settle(page, row.mending?.answered),

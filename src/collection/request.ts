@@ -31,8 +31,8 @@ export class Request implements Arrival {
   private readonly changed = new Set<string>()
   /** The keys that a notice has named. The change may be older than this request. */
   private readonly noticed = new Set<string>()
-  /** What a push says again of some keys. If their records differ, another store has changed them. */
-  private readonly repeated = new Map<string, Fields | undefined>()
+  /** What a push says of some keys that was known already. If their records differ, another store has changed them. */
+  private readonly known = new Map<string, Fields | undefined>()
   private readonly earlier: Set<object>
 
   constructor(core: Core, signal: AbortSignal, pushes?: PushHistory) {
@@ -87,7 +87,7 @@ export class Request implements Arrival {
       const { item } = (value ?? {}) as ItemEntry
       const age = isItemId(key) ? this.pushes?.ageOf(id, item) : undefined
       if (age === 'old') this.changed.add(id)
-      if (age === 'repeated') this.repeated.set(id, item)
+      if (age === 'known') this.known.set(id, item)
       const known = core.peek(id)
       const isSame = known !== undefined && equal(known.value, value)
       if (!isSame && (this.changed.has(id) || core.outbox.has(id))) this.passedOver.add(id)
@@ -102,7 +102,7 @@ export class Request implements Arrival {
 
   private async isNewer(id: string, { local, round, updatedAt = -Infinity }: StoredCopy): Promise<boolean> {
     const { rounds, engine } = this.core
-    if (this.repeated.has(id)) return !equal((local as ItemEntry | undefined)?.item, this.repeated.get(id))
+    if (this.known.has(id)) return !equal((local as ItemEntry | undefined)?.item, this.known.get(id))
     // A round that has not been reached is from a count that was lost, as a date in the future is from a wrong clock.
     if (round !== undefined && this.round !== undefined)
       return round >= this.round && round <= ((await rounds.current()) ?? Infinity)

@@ -18,24 +18,34 @@ export async function storeList(
   const covered = new Set(covers)
   const former = (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
   // The note that another store added an item may be heard of before the one with its id, and the list has only that id.
-  if (addedAndLacking(core, items, covered).length > 0) await core.loadNames()
+  if (addedAndLacking(core, items, covered, former).length > 0) await core.loadNames()
   for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
   await request.store(Array.from(items, ([id, item]) => [core.keyFor(id), { item: core.engine.detach(item) }] as const))
   const twins = await twinsIn(core, items, former)
   if (key[0] === 'all') await dropMissing(core, request, items, former, covered)
-  // One list later, so that a store that still shows the list before does not lose the item from sight.
+  // One list later, so that after many inserts a store that still shows the list before does not lose them from sight.
   const spent =
     key[0] === 'all'
       ? (former?.covers ?? []).filter((name) => covered.has(name))
       : await placedTwice(core, items, former)
-  await core.book.forgetAdded(spent).catch(core.engine.report)
+  await core.book.noteSpent(spent).catch(core.engine.report)
   return { ids: [...items.keys()], covers, twins }
 }
 
-/** The keys of the added items that a list is new enough to have, and does not seem to. */
-function addedAndLacking({ book }: Core, items: Items, covered: ReadonlySet<string>): ItemId[] {
+/** The keys of the added items that a list is the first to be new enough for, and does not seem to have. */
+function addedAndLacking(
+  { book }: Core,
+  items: Items,
+  covered: ReadonlySet<string>,
+  former: ListEntry | undefined,
+): ItemId[] {
+  const before = new Set(former?.covers)
   return [...book.added].flatMap(([key, { names }]) =>
-    names.every((name) => covered.has(name)) && !items.has(book.serverId(key)) ? key : [],
+    names.every((name) => covered.has(name)) &&
+    !names.every((name) => before.has(name)) &&
+    !items.has(book.serverId(key))
+      ? key
+      : [],
   )
 }
 
@@ -48,8 +58,10 @@ function dropMissing(
   covered: ReadonlySet<string>,
 ): Promise<void> {
   // A pushed list may be older than the one that it replaces. An added item that it does not cover is not its to drop.
-  const listed = (former?.ids ?? []).filter((id) => !core.book.added.has(core.keyFor(id)))
-  const missing = [...listed, ...addedAndLacking(core, items, covered)].filter((key) => {
+  const listed = (former?.ids ?? []).filter(
+    (id) => core.book.added.get(core.keyFor(id))?.names.every((name) => covered.has(name)) ?? true,
+  )
+  const missing = [...listed, ...addedAndLacking(core, items, covered, former)].filter((key) => {
     const id = core.book.serverId(key)
     return !items.has(id) && !isProvisional(id)
   })

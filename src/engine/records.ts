@@ -5,7 +5,7 @@ import { messageOf, StoreError } from '../store-error.js'
 /** The layout of our records. A record of a higher format is left untouched. */
 export const FORMAT = 1
 
-export type RecordKind = 'values' | 'outbox' | 'queued' | 'rejected' | 'aside' | 'ids' | 'added' | 'batches'
+export type RecordKind = 'values' | 'outbox' | 'queued' | 'rejected' | 'aside' | 'ids' | 'added' | 'placed' | 'batches'
 
 export interface Versioned {
   readonly format: number

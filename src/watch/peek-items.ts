@@ -23,9 +23,9 @@ export function peekItems(core: Core, keys: readonly ItemId[], lookup: Lookup): 
 }
 
 /** The keys of the items made here that a list does not have. The server's render knew of none. */
-export function ownKeys(core: Core, list: ListEntry, lookup: Lookup): ItemId[] {
+export function ownKeys(core: Core, list: ListEntry, lookup: Lookup, isPage = false): ItemId[] {
   if (lookup.isServers) return []
-  const unlisted = unlistedKeys(core, [list], listedKeys(core, [list]))
+  const unlisted = unlistedKeys(core, [list], listedKeys(core, [list]), isPage)
   return inOrderMade(core, unlisted, (key) => lookup(keyId(key)) as DataResponse<ItemEntry> | undefined)
 }
 

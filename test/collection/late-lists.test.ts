@@ -62,15 +62,27 @@ test('a late item does not undo its delete', async () => {
   expect([await found, await posts.findOne(1, local)]).toEqual([undefined, undefined])
 })
 
-test('a list asked for after an insert places it, or drops it, and its note goes', async () => {
-  const { posts, server, storage } = setUp([a])
+test('a list asked for after an insert places it, or drops it', async () => {
+  const { posts, server } = setUp([a])
   await posts.insertMany([{ text: 'kept' }, { text: 'dropped' }])
   server.rows.delete(101)
   server.rows.delete(1)
   server.rows.set(1, a)
   expect(textsOf(await posts.findAll(remoteOnly))).toEqual(['kept', 'a'])
   expect(textsOf(await posts.findAll(remoteOnly))).toEqual(['kept', 'a'])
-  expect(await storage.list('posts/added/')).toEqual([])
+})
+
+test('the notes of listed inserts go, but for the newest hundred', async () => {
+  const { posts, storage } = setUp()
+  const inserted = await posts.insertMany(
+    Array.from({ length: 150 }, (_, n) => ({ n })),
+    { wait: 'local' },
+  )
+  await posts.sync()
+  await posts.findAll(remoteOnly)
+  await posts.findAll(remoteOnly)
+  const noted = (await storage.list('posts/added/')).map((path) => /provisional-[\w-]+/.exec(path)[0])
+  expect(new Set(noted)).toEqual(new Set(inserted.slice(50).map(({ id }) => id)))
 })
 
 test('a list that brings a new item before the insert’s reply shows it once', async () => {

@@ -19,6 +19,7 @@ describePaths({
     },
     { title: 'no page has an item made here', options: { loaded: true, ownItem: true }, steps: ['refresh', 'close'] },
     { title: 'no page is loaded', options: {}, steps: ['refresh', 'refresh', 'page fails', 'close'] },
+    { title: 'only an item made here is shown', options: { ownItem: true }, steps: ['refresh', 'page fails', 'close'] },
     { title: 'the first page is stored', options: { stored: true }, steps: ['refresh', 'close'] },
   ],
   steps,

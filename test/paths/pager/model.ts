@@ -33,7 +33,14 @@ export function pagerModel(options: Options) {
     const { step } = world.request!
     const type = step === 'load' ? 'first.loaded' : step === 'recheck' ? 'own.rechecked' : 'page.settled'
     world.request = null
-    later(type, { pages: [...world.pages], isStored: false, isMending: false, hasFailed: false, ...report })
+    later(type, {
+      pages: [...world.pages],
+      isStored: false,
+      hasOwnItems: options.ownItem,
+      isMending: false,
+      hasFailed: false,
+      ...report,
+    })
   }
 
   const refresh = {

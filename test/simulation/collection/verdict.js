@@ -163,10 +163,11 @@ export class Verdict {
     const isListed = ({ tag, edit }) =>
       rejected.some(({ value }) => value?.edit === edit && (!value || value.tag === tag))
     // A delete needs no request if the insert before it was refused. The item may still be made by a later edit.
+    // Nor does it if the server answers that the item is gone.
     const isNeedless = ({ kind, tag, at }) => {
       const [first] = this.#all('applied', tag)
       const isMadeLater = this.#editsOf(tag).some((other) => other.edit === first?.edit && other.at > at)
-      return kind === 'delete' && (!first || isMadeLater)
+      return kind === 'delete' && (!first || isMadeLater || this.#all('conflict', tag).some(({ isGone }) => isGone))
     }
     const isKept = (edit) => this.#arrivalsOf(edit).length > 0 || isListed(edit) || isNeedless(edit)
     for (const edit of this.#edits.filter(({ process, acceptedAt }) => process && acceptedAt < Infinity)) {

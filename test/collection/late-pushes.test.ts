@@ -1,0 +1,84 @@
+import { Observable } from 'rxjs'
+import { expect, test } from 'vitest'
+import { listen } from '../kit/listen.js'
+import { settle } from '../kit/promises.js'
+import { deafTo } from '../kit/storages.js'
+import { a, b, local, remoteOnly, setUp, textsOf } from './open.js'
+
+/** An open list that has had the server's first push. `shown()` gives each list since, less repeats. */
+async function following(options = {}) {
+  let feed
+  const place = setUp([a, b], { remote: { observeAll: () => new Observable((next) => void (feed = next)) } })
+  const posts = place.open(typeof options === 'function' ? options(place) : options)
+  const reader: any = listen(posts.observeAll())
+  await settle()
+  const push = async (...items) => (feed.next(items), settle())
+  await push(a, b)
+  const lists = () => reader.responses.flatMap(({ type, value }) => (type === 'data' ? textsOf(value).join() : []))
+  const shown = () => lists().filter((list, at, all) => list !== all[at - 1])
+  place.server.takeCalls()
+  return { ...place, other: place.posts, posts, push, shown }
+}
+
+const edit = (text) => ({ id: 1, text })
+
+test('a push that was on its way during an edit and a delete undoes neither', async () => {
+  const { posts, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  await posts.deleteOne(2)
+  await push(a, b, { id: 3, text: 'c' })
+  expect(shown()).toEqual(['a,b', 'mine,b', 'mine', 'mine,c'])
+})
+
+test('the late echo of an edit does not undo the edit after it', async () => {
+  const { posts, push, shown } = await following()
+  await Promise.all([posts.updateOne(edit('one')), posts.updateOne(edit('two'))])
+  await settle()
+  const before = shown()
+  await push(edit('one'), b)
+  await push(edit('two'), b)
+  expect([before.at(-1), shown()]).toEqual(['two,b', before])
+})
+
+test('an echo in good time, and what others do after it, cost no request', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  server.takeCalls()
+  await push(edit('mine'), b)
+  await push(a, b)
+  expect([shown(), server.takeCalls()]).toEqual([['a,b', 'mine,b', 'a,b'], []])
+})
+
+test('an edit that somebody really has taken back is shown so, once the server confirms it', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  server.rows.set(1, a)
+  await push(a, b)
+  expect(shown()).toEqual(['a,b', 'mine,b', 'a,b'])
+})
+
+test('a push that repeats itself does not undo another collection’s edit, of which no notice has come', async () => {
+  const { other, server, push } = await following(({ storage }) => ({ storage: deafTo(storage), memory: false }))
+  await other.updateOne(edit('theirs'))
+  server.isUp = false
+  await push(a, b)
+  expect(await other.findOne(1, local)).toEqual(edit('theirs'))
+})
+
+test('a push from before an insert does not drop it, though fetched lists have had it', async () => {
+  const { posts, push, shown } = await following()
+  await posts.insertOne({ text: 'new' })
+  await posts.findAll(remoteOnly)
+  await posts.findAll(remoteOnly)
+  await push(a, b)
+  expect(shown()).toEqual(['a,b', 'a,b,new'])
+})
+
+test('a push drops an insert that an earlier push has had', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.insertOne({ text: 'new' })
+  await push(...server.items())
+  server.rows.delete(100)
+  await push(a, b)
+  expect(shown()).toEqual(['a,b', 'a,b,new', 'a,b'])
+})
