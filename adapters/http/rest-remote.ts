@@ -1,5 +1,5 @@
 import type { PageRequest, Remote } from '../../src/collection/index.js'
-import type { UpdaterContext } from '../../src/index.js'
+import { StoreError, type UpdaterContext } from '../../src/index.js'
 import { buildUrl, type UrlPart } from './build-url.js'
 import { isGone } from './exchange.js'
 import { httpFetcher } from './http-fetcher.js'
@@ -41,7 +41,7 @@ function readForms(rest: Rest): object {
 }
 
 function writeForms(rest: Rest): object {
-  const updater = httpUpdater((id: UrlPart) => buildUrl(rest.baseUrl, [id]), {
+  const updater = httpUpdater((id: UrlPart) => buildUrl(rest.baseUrl, [checkExact(id)]), {
     ...rest.http,
     method: rest.method,
     classify: async (reply, write) => {
@@ -62,6 +62,15 @@ function writeForms(rest: Rest): object {
     },
     deleteOne: (id: UrlPart, context: UpdaterContext<Fields>) => updater.remove(id, tagged(context)),
   }
+}
+
+/** `JSON.parse` rounds a whole number above 2^53, and a write under the rounded id would change another item. */
+function checkExact(id: UrlPart): UrlPart {
+  if (!Number.isInteger(id) || Number.isSafeInteger(id)) return id
+  throw new StoreError(
+    'INVALID_KEY',
+    `The id ${id as number} is too large for a number to hold exactly, so it may be another item's. Have the server send such ids as strings.`,
+  )
 }
 
 function liveForms({ live: { one, many, all, event } = {}, http, schema }: Rest): object {

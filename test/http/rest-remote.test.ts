@@ -97,8 +97,18 @@ describe('on json-server', () => {
     await posts.insertOne({ code: 'a/b?c#é', title: 'x' })
     await posts.updateOne({ code: 'a/b?c#é', title: 'y' })
     expect((await posts.insertOne({ code: '..' })).status).toBe('rejected')
+    expect((await posts.upsertOne({ code: '..' })).status).toBe('rejected')
     expect(server.lines).toEqual(['POST /posts 201', 'PATCH /posts/a%2Fb%3Fc%23%C3%A9 200'])
     expect(server.rows()).toEqual([{ code: 'a/b?c#é', title: 'y' }])
+  })
+
+  test('a write under an id that a number cannot hold exactly is rejected unsent', async () => {
+    const id = 2 ** 53
+    const server = await serveJson([{ id }])
+    const posts = openRest(server.url)
+    const results = [await posts.updateOne({ id, title: 'x' }), await posts.deleteOne(id)]
+    expect(results).toMatchObject(Array(2).fill({ status: 'rejected', error: { cause: { code: 'INVALID_KEY' } } }))
+    expect(server.lines).toEqual([])
   })
 
   test('with findMany, reads in one tick are one request', async () => {

@@ -108,9 +108,14 @@ export class Verdict {
   }
 
   /** The same limit for a read by the server's id: it gives the server's copy, without the edits under the provisional id. */
-  #mayReadOtherLine({ targets, process, at, askedAt }, { tag, id }) {
+  #mayReadOtherLine({ targets, process, at, askedAt }, { kind, tag, id }) {
     const isByServerId = targets?.some((target) => target.tag === tag && !isProvisional(target.id))
-    return at < this.#restAt && isByServerId && isProvisional(id) && this.#mayLackId(tag, { process, at: askedAt })
+    return (
+      at < this.#restAt &&
+      isByServerId &&
+      (kind === 'insert' || isProvisional(id)) &&
+      this.#mayLackId(tag, { process, at: askedAt })
+    )
   }
 
   /** Whether a process may not know yet which id the server gave to an insert. */
