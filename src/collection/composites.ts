@@ -1,5 +1,6 @@
 import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
 import { equal } from '../values/equal.js'
+import { allWithSignal } from './all-with-signal.js'
 import type { Core } from './core.js'
 import type { Reading } from './data-sources.js'
 import { type Fields, isItemId } from './entries.js'
@@ -26,8 +27,8 @@ export async function findComposite(core: Core, id: ItemId, reading: Reading): P
     // An item that is out of reach must not hide the rest, unless the read insists on the server.
     const skip = (error: unknown): never[] | Promise<never> =>
       reading.signal?.aborted || !(reading.memory || reading.disk) ? Promise.reject(error) : []
-    const found = await Promise.all(
-      idsIn(node[edge.field]).map((one) => target.reading(() => findItems(target, [one], reading)).catch(skip)),
+    const found = await allWithSignal(idsIn(node[edge.field]), reading.signal, (one, signal) =>
+      target.reading(() => findItems(target, [one], { ...reading, signal })).catch(skip),
     )
     return [name, shaped(node[edge.field], found.flat())] as const
   })

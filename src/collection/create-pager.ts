@@ -3,6 +3,7 @@ import type { PagerEvent } from '../../machines/pager/events.js'
 import { pagerMachine } from '../../machines/pager/pager-machine.js'
 import { observableState } from '../observable-state.js'
 import { closedError } from '../store-error.js'
+import { allWithSignal } from './all-with-signal.js'
 import { type Core, lacks } from './core.js'
 import { type Fields, isProvisional, type ListEntry } from './entries.js'
 import { type Found, ItemView } from './item-view.js'
@@ -123,7 +124,8 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   async function recheckOwn(): Promise<void> {
     if (!remote.findOne && !remote.findMany) return
     const ids = own.flatMap((found) => (found!.pending ? [] : (found!.value.item![idField] as ItemId)))
-    await Promise.allSettled(ids.map((id) => core.store.fresh(core.keyFor(id), { signal: open.signal })))
+    if (open.signal.aborted) return
+    await allWithSignal(ids, open.signal, (id, signal) => core.store.fresh(core.keyFor(id), { signal }).catch(() => {}))
   }
 
   async function close(): Promise<void> {

@@ -1,5 +1,6 @@
 import { reading as fromStorage } from '../engine/storage-error.js'
 import { keyId, keyOf } from '../key-id.js'
+import { allWithSignal } from './all-with-signal.js'
 import { type Core, LOCAL } from './core.js'
 import type { Reading } from './data-sources.js'
 import { ALL, type Fields, isItemId, type ItemEntry, type ListEntry } from './entries.js'
@@ -24,7 +25,7 @@ export function isOldTombstone({ value, pending, origin }: NonNullable<Found>): 
 }
 
 export async function findItems(core: Core, ids: readonly ItemId[], reading: Reading): Promise<Fields[]> {
-  const found = await Promise.all(ids.map((id) => findItem(core, id, reading)))
+  const found = await allWithSignal(ids, reading.signal, (id, signal) => findItem(core, id, { ...reading, signal }))
   return found.filter((item) => item !== undefined)
 }
 

@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events'
 import { FetcherResult } from 'storechart'
 import { fileStorage } from 'storechart/file'
 import { expect, test } from 'vitest'
@@ -243,4 +244,18 @@ test('offline, a listed item whose record is gone is left out and reported', asy
     [b],
     ['offline'],
   ])
+})
+
+test('a read of many items listens to its signal once, and its abort ends every request', async () => {
+  const signals: AbortSignal[] = []
+  const findOne = (_, { signal }) => (signals.push(signal), new Promise(() => {}))
+  const { posts } = setUp([], { remote: { findOne } })
+  const wanted = new AbortController()
+  const ids = Array.from({ length: 30 }, (_, id) => id)
+  const found = posts.findMany(ids, { signal: wanted.signal }).catch((reason) => reason)
+  await eventually(() => signals.length, 30)
+  expect(getEventListeners(wanted.signal, 'abort').length).toBe(1)
+  wanted.abort('left')
+  expect([await found, signals.every(({ aborted }) => aborted)]).toEqual(['left', true])
+  await eventually(() => getEventListeners(wanted.signal, 'abort'), [])
 })

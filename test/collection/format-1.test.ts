@@ -9,11 +9,11 @@ import { BASIC, eventually, local, setUp, textsOf } from './open.js'
 const ids = JSON.parse(readFileSync(new URL('format-1/ids.json', import.meta.url), 'utf8'))
 const TEXTS = ['listed', 'edited', 'sent', 'lost 1, edited', 'lost 2', 'upserted']
 
-function openCopy() {
+function openCopy(sample = 'format-1', remote = {}) {
   const folder = tempFolder()
-  cpSync(new URL('format-1', import.meta.url), folder, { recursive: true })
+  cpSync(new URL(sample, import.meta.url), folder, { recursive: true })
   const forms = [...BASIC, 'insertMany', 'upsertOne']
-  return setUp([{ id: 1 }, { id: 2 }], { storage: fileStorage(folder), forms, paused: true })
+  return setUp([{ id: 1 }, { id: 2 }], { storage: fileStorage(folder), forms, remote, paused: true })
 }
 
 test('a folder of format 1 gives its list, its pending writes and its provisional ids', async () => {
@@ -43,4 +43,14 @@ test('its writes are delivered, the batch of inserts under its first id', async 
   expect(server.contexts[calls.findIndex(([form]) => form === 'insertMany')].writeId).toBe(ids.batch)
   expect([(await posts.findOne(ids.lost)).id, textsOf(await posts.findAll(local))]).toEqual([200, TEXTS])
   await eventually(() => storage.list('posts/batches/'), [])
+})
+
+test('a folder with rounds gives its pages, and a placed item waits only in the one that is older than it', async () => {
+  const { posts, storage } = openCopy('format-1-rounds', { findPage: () => [{ id: 1, text: 'fetched' }] })
+  const kinds = new Set((await storage.list('')).map((path) => path.split('/')[1]))
+  expect(kinds).toEqual(new Set(['added', 'ids', 'placed', 'round', 'values']))
+  const oldest = posts.pager({ size: 1, sort: 'oldest' })
+  expect(textsOf((await posts.pager({ size: 1, sort: 'newest' }).loadNext()).items)).toEqual(['placed'])
+  expect(textsOf((await oldest.loadNext()).items)).toEqual(['placed', 'listed'])
+  expect(textsOf((await oldest.refresh()).items)).toEqual(['fetched'])
 })

@@ -70,6 +70,7 @@ export const machine = createMachine({
           on: {
             'first.loaded': [
               { guard: 'cameFromStore', target: 'choosing', actions: ['listDuePages', 'redraw'] },
+              { guard: 'showsOwnItems', target: 'rechecking', actions: 'redraw' },
               { target: 'idle', actions: 'announceEnd' },
             ],
           },
