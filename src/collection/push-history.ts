@@ -4,13 +4,19 @@ import { equal } from '../values/equal.js'
 import type { Core } from './core.js'
 import { type Fields, isItemId, type ItemEntry } from './entries.js'
 import type { ItemId } from './remote.js'
-import type { Request } from './request.js'
 
 /** A server that does not push a client's own writes back to it would else make the list grow for ever. */
 const MOST_VALUES_KEPT = 32
 
-/** What a push says of an item: what the item has moved on from, what was known already, or news. */
+/** What a push says of an item: what the item may have moved on from, what was known already, or news. */
 export type Age = 'old' | 'known' | 'new'
+
+/** What the server has had for an item. With no `item` it had none. */
+interface Value {
+  readonly item: Fields | undefined
+  /** It is what a write from here left. */
+  readonly isWritten: boolean
+}
 
 /**
  * What one subscription has pushed, and what has become of its items since. A push does not say when it was made, so one
@@ -23,8 +29,8 @@ export class PushHistory {
   private covered: Set<string>
   /** By the server's id. */
   private readonly pushed = new Map<ItemId, Fields>()
-  /** By key id, the server's values that have come some other way since the push that was last believed. Oldest first. */
-  private readonly since = new Map<string, ItemEntry[]>()
+  /** By key id, the server's values that have come some other way and that the pushes have not reached yet. Oldest first. */
+  private readonly since = new Map<string, Value[]>()
   /** The keys edited before the first push, which may be as old as the subscription. */
   private edited: Set<string> | undefined = new Set()
 
@@ -34,12 +40,12 @@ export class PushHistory {
     this.ids = ids && new Set(ids)
     this.covered = new Set(core.book.addedNames())
     core.engine.listeners.add(this.hear)
-    core.baseListeners.add(this.note)
+    core.baseListeners.add(this.hearOfBase)
   }
 
   close(): void {
     this.core.engine.listeners.delete(this.hear)
-    this.core.baseListeners.delete(this.note)
+    this.core.baseListeners.delete(this.hearOfBase)
   }
 
   firstPushStored(): void {
@@ -60,18 +66,20 @@ export class PushHistory {
   ageOf(id: string, item: Fields | undefined): Age {
     const { core, edited } = this
     const serverId = core.book.serverId(keyOf(id) as ItemId)
-    const isRepeated = !edited && equal(this.pushed.get(serverId), item)
+    const isRepeated = this.wasLastPushed(id, item)
     if (item) this.pushed.set(serverId, item)
     else this.pushed.delete(serverId)
 
     const values = this.since.get(id) ?? []
-    const isPushed = (entry: ItemEntry): boolean => equal(core.itemOf(entry), item)
+    const isPushed = (value: Value): boolean => equal(core.itemOf(value), item)
     const place = isRepeated ? -1 : values.findIndex(isPushed)
     // The server sends in order, so the values up to this one will not come any more.
     values.splice(0, place + 1)
     if (values.length === 0) this.since.delete(id)
     const isKnown = isRepeated || place >= 0
-    const hasMovedOn = isKnown && values.length > 0 && !isPushed(values.at(-1)!)
+    // A value that was never seen here may be somebody's edit from just before a write of ours.
+    const isBehind = isKnown ? values.length > 0 : values.some(({ isWritten }) => isWritten)
+    const hasMovedOn = isBehind && !isPushed(values.at(-1)!)
     return hasMovedOn || edited?.has(id) ? 'old' : isKnown ? 'known' : 'new'
   }
 
@@ -82,19 +90,28 @@ export class PushHistory {
 
   private readonly hear = (id: string | undefined, change?: Change): void => {
     if (id === undefined || !this.follows(id)) return
-    if (change?.origin !== 'fetcher' && change?.origin !== 'source-of-truth') this.edited?.add(id)
+    const isFetched = change?.origin === 'fetcher' || change?.origin === 'source-of-truth'
+    if (!isFetched) this.edited?.add(id)
     if (!change || change.copy.pending) return
-    if ((change.request as Request | undefined)?.pushes === this) this.since.delete(id)
-    else this.note(id, (change.copy.value ?? {}) as ItemEntry)
+    const { item } = (change.copy.value ?? {}) as ItemEntry
+    // The pushes have caught up if the server, when asked, says what the last of them did.
+    if (isFetched && this.wasLastPushed(id, item)) this.since.delete(id)
+    else this.note(id, { item, isWritten: !isFetched })
   }
 
-  private readonly note = (id: string, { item }: ItemEntry): void => {
-    if (!this.follows(id)) return
-    const { book, engine } = this.core
+  private readonly hearOfBase = (id: string, { item }: ItemEntry): void => {
+    if (this.follows(id)) this.note(id, { item, isWritten: false })
+  }
+
+  private note(id: string, { item, isWritten }: Value): void {
     const values = this.since.get(id) ?? []
-    const latest =
-      values.at(-1) ?? (this.edited ? undefined : { item: this.pushed.get(book.serverId(keyOf(id) as ItemId)) })
-    if (!latest || !equal(latest.item, item))
-      this.since.set(id, [...values.slice(1 - MOST_VALUES_KEPT), { item: engine.detach(item) }])
+    const latest = values.at(-1)
+    if (latest ? equal(latest.item, item) : this.wasLastPushed(id, item)) return
+    this.since.set(id, [...values.slice(1 - MOST_VALUES_KEPT), { item: this.core.engine.detach(item), isWritten }])
+  }
+
+  private wasLastPushed(id: string, item: Fields | undefined): boolean {
+    const serverId = this.core.book.serverId(keyOf(id) as ItemId)
+    return (!this.edited || this.pushed.has(serverId)) && equal(this.pushed.get(serverId), item)
   }
 }

@@ -40,6 +40,22 @@ test('the late echo of an edit does not undo the edit after it', async () => {
   expect([before.at(-1), shown()]).toEqual(['two,b', before])
 })
 
+test('somebody’s edit from just before a delete does not bring the item back', async () => {
+  const { posts, push, shown } = await following()
+  await posts.deleteOne(1)
+  await push(edit('theirs'), b)
+  await push(b)
+  expect(shown()).toEqual(['a,b', 'b'])
+})
+
+test('with a server that echoes nothing, only the first change after an edit costs a request', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  server.takeCalls()
+  for (const text of ['one', 'two']) await push(server.rows.set(1, edit(text)).get(1), b)
+  expect([shown(), server.takeCalls()]).toEqual([['a,b', 'mine,b', 'one,b', 'two,b'], [['findOne', 1]]])
+})
+
 test('an echo in good time, and what others do after it, cost no request', async () => {
   const { posts, server, push, shown } = await following()
   await posts.updateOne(edit('mine'))

@@ -280,8 +280,8 @@ export class Verdict {
   }
 
   /**
-   * A limit: a push that was on its way during a change is believed, unless it has a value that is known to be older. Those
-   * are what the push before it had, and what the process that gets it has itself written since.
+   * A limit: a push that was on its way during a change is believed, unless it repeats the push before, or the process that
+   * gets it has confirmed that change itself since it subscribed.
    */
   #mayBeOldPush(sight, edit, shown) {
     const pushes = this.#all('pushed')
@@ -290,10 +290,8 @@ export class Verdict {
     return pushes.some((push) => {
       if (push.madeAt > changedAt || push.at > sight.at || valueIn(push) !== shown[0]) return false
       const before = pushes.findLast(({ subscription, at }) => subscription === push.subscription && at < push.at)
-      const isOwn = (one) => one.process === push.process && one.at > push.subscription
-      if (!before) return !isOwn(edit) || this.#setting.processes > 1
-      const isKnown = this.#editsOf(edit.tag).some((one) => one.edit === shown[0] && isOwn(one))
-      return valueIn(before) !== shown[0] && !(isKnown && isOwn(edit) && this.#setting.processes === 1)
+      const isOwn = this.#setting.processes === 1 && edit.process === push.process && edit.at > push.subscription
+      return !isOwn && (!before || valueIn(before) !== shown[0])
     })
   }
 
