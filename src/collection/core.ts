@@ -40,6 +40,8 @@ export class Core {
   readonly baseListeners = new Set<(id: string, base: ItemEntry) => void>()
   /** The keys that are to be fetched once their writes are sent. */
   private readonly doubted = new Set<string>()
+  /** The lists for which no id can be missing here that the store which fetched them knew. */
+  readonly checkedLists = new WeakSet<object>()
   /** The requests for many items that have not ended. */
   readonly requests = new Set<object>()
   private isLoaded = false

@@ -2,6 +2,7 @@ import type { DataResponse } from '../../machines/read-response.js'
 import type { Core } from './core.js'
 import { isProvisional, type ItemEntry, type ListEntry } from './entries.js'
 import type { ItemId } from './remote.js'
+import { unnamedKeys } from './twins.js'
 
 /**
  * Another store's insert may be seen to be answered before the notice of its id comes. Until then a list leads to an
@@ -19,8 +20,11 @@ export async function learnLateNames(
     const item = isProvisional(key) ? response?.value.item : undefined
     if (item && item[options.idField] !== key) answered.push(key)
   }
+  // The store that fetched a list may have known the id of an insert that is still pending here.
+  const unchecked = lists.filter((list) => !core.checkedLists.has(list))
+  if (unchecked.length > 0) for (const key of unnamedKeys(core)) answered.push(key)
   const late = answered.filter(isUnnamed)
-  if (late.length === 0) return false
-  await core.loadNames()
+  if (late.length > 0) await core.loadNames()
+  for (const list of unchecked) core.checkedLists.add(list)
   return !late.every(isUnnamed)
 }

@@ -227,7 +227,7 @@ export class Engine {
   }
 
   /** Reads a key again if this store holds anything of it. */
-  private doubt(id: string): void {
+  doubt(id: string): void {
     const copy = this.memory.peek(id)
     if (copy) copy.suspect = true
     else this.clears++

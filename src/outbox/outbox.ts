@@ -262,7 +262,10 @@ export class Outbox implements OutboxPort {
   }
 
   private found(id: string, count: number): void {
+    const hasEnded = count === 0 && this.has(id)
     this.setCount(id, count)
+    // No notice tells of that if it was this store's own delete, which the storage reported as failed.
+    if (hasEnded) this.engine.doubt(id)
     this.sending.discover(id)
   }
 

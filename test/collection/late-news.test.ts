@@ -192,3 +192,35 @@ test('a provisional id still resolves after an upsert that was made under the se
   await posts.sync()
   expect(await posts.findOne(id, remoteOnly)).toEqual({ id: 100, text: 'b' })
 })
+
+test('a list that another collection fetched does not bring back a deleted insert whose id only that one knows', async () => {
+  const { posts, server, storage, open } = setUp([], { paused: true })
+  const other = open({ storage: deafTo(storage, isNote) })
+  const { id } = await other.insertOne({ text: 'a' })
+  await other.deleteOne(id)
+  server.check = (form) => form === 'deleteOne' && expect.fail('offline')
+  posts.resume()
+  await posts.sync()
+  await posts.findAll()
+  expect([server.items().length, await other.findAll()]).toEqual([1, []])
+})
+
+test('an open list stops being pending when the write is sent, though the storage calls its removal a failure', async () => {
+  const inner = memoryStorage()
+  let lies = true
+  async function remove(key, options) {
+    await inner.delete(key, options)
+    if (lies && key.includes('/outbox/')) throw ((lies = false), new Error('no answer'))
+  }
+  const { posts } = setUp([a], { storage: { ...faultyStorage(inner).storage, delete: remove } })
+  const reader: any = listen(posts.observeAll())
+  await posts.findAll()
+  await posts.updateOne({ id: 1, text: 'b' })
+  await posts.sync()
+  await settle()
+  expect([lies, reader.responses.at(-1).value, reader.responses.at(-1).pending]).toEqual([
+    false,
+    [{ id: 1, text: 'b' }],
+    undefined,
+  ])
+})
