@@ -118,6 +118,7 @@ export const actions = {
     find(step, 'findMany', targets, [targets.map(({ id }) => id)])
   },
   findAll: (step) => find(step, 'findAll', undefined, []),
+  fetchAll: (step) => find({ ...step, variant: 3 }, 'findAll', undefined, []),
   observe(step) {
     const { app, key, variant } = step
     const { options } = readOf(variant)
@@ -130,7 +131,11 @@ export const actions = {
     })
   },
   page({ app, key, variant }) {
-    const shape = { size: 2, sort: variant % 2 ? 'newest' : 'oldest', ...(variant % 4 < 2 && { cursor: null }) }
+    const shape = {
+      size: variant % 3 ? 1 : 2,
+      sort: variant % 2 ? 'newest' : 'oldest',
+      ...(variant % 4 < 2 && { cursor: null }),
+    }
     const known = app.pagers[key % 2]
     const { pager, opening } = known ?? app.openPager({ ...shape, ...(variant % 5 === 0 && { maxPages: 2 }) })
     const method = known ? ['loadNext', 'loadNext', 'refresh', 'refresh', 'loadPrevious'][variant % 5] : 'loadNext'

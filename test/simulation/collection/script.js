@@ -195,5 +195,28 @@ const following = fc.record({
   ),
 })
 
+/** Processes fetch lists and send each other's writes, and hear of one another hardly at all. */
+const rivals = fc.record({
+  setting: fc
+    .tuple(
+      settingOf(
+        fc.constantFrom(
+          { slowFetch: 0.8, slowNotice: 1, catchUp: 0.25 },
+          { slowFetch: 0.8, slowNotice: 0.7, catchUp: 0.25 },
+          { network: 0.3, slowNotice: 0.6, catchUp: 0.1 },
+        ),
+      ),
+      fc.constantFrom(2, 3),
+    )
+    .map(([setting, processes]) => ({ ...setting, processes, live: undefined })),
+  steps: stepsOf(
+    { fetchAll: 6, findAll: 2, observe: 2, update: 5, remove: 2, insert: 3, upsert: 1, sync: 2 },
+    [200],
+    16,
+  ),
+})
+
 /** What one run of collections does. */
-export const script = fc.noBias(fc.oneof(storm, storm, race, race, naming, naming, backlog, following, following))
+export const script = fc.noBias(
+  fc.oneof(storm, storm, race, race, naming, naming, backlog, following, following, rivals, rivals),
+)
