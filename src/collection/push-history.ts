@@ -14,7 +14,7 @@ export type Age = 'old' | 'known' | 'new'
 /** What the server has had for an item. With no `item` it had none. */
 interface Value {
   readonly item: Fields | undefined
-  /** It is what a write from here left. */
+  /** A write left it, or was made over it. */
   readonly isWritten: boolean
 }
 
@@ -31,6 +31,8 @@ export class PushHistory {
   private readonly pushed = new Map<ItemId, Fields>()
   /** By key id, the server's values that have come some other way and that the pushes have not reached yet. Oldest first. */
   private readonly since = new Map<string, Value[]>()
+  /** Those of them for which the latest push brought a value that was never seen here. */
+  private readonly unseen = new Set<string>()
   /** The keys edited before the first push, which may be as old as the subscription. */
   private edited: Set<string> | undefined = new Set()
 
@@ -77,6 +79,8 @@ export class PushHistory {
     values.splice(0, place + 1)
     if (values.length === 0) this.since.delete(id)
     const isKnown = isRepeated || place >= 0
+    if (!isKnown && values.length > 0) this.unseen.add(id)
+    else this.unseen.delete(id)
     // A value that was never seen here may be somebody's edit from just before a write of ours.
     const isBehind = isKnown ? values.length > 0 : values.some(({ isWritten }) => isWritten)
     const hasMovedOn = isBehind && !isPushed(values.at(-1)!)
@@ -94,13 +98,13 @@ export class PushHistory {
     if (!isFetched) this.edited?.add(id)
     if (!change || change.copy.pending) return
     const { item } = (change.copy.value ?? {}) as ItemEntry
-    // The pushes have caught up if the server, when asked, says what the last of them did.
-    if (isFetched && this.wasLastPushed(id, item)) this.since.delete(id)
+    // The pushes have caught up if the server confirms such a value. One that was seen before may be from then.
+    if (isFetched && this.wasLastPushed(id, item) && this.unseen.delete(id)) this.since.delete(id)
     else this.note(id, { item, isWritten: !isFetched })
   }
 
   private readonly hearOfBase = (id: string, { item }: ItemEntry): void => {
-    if (this.follows(id)) this.note(id, { item, isWritten: false })
+    if (this.follows(id)) this.note(id, { item, isWritten: true })
   }
 
   private note(id: string, { item, isWritten }: Value): void {

@@ -56,6 +56,15 @@ test('with a server that echoes nothing, only the first change after an edit cos
   expect([shown(), server.takeCalls()]).toEqual([['a,b', 'mine,b', 'one,b', 'two,b'], [['findOne', 1]]])
 })
 
+test('the late echo of an insert does not undo its delete, though a fetch has agreed with the push before', async () => {
+  const { posts, push, shown } = await following()
+  await posts.insertOne({ id: 3, text: 'c' })
+  await posts.deleteOne(3)
+  await posts.findOne(3)
+  await push(a, b, { id: 3, text: 'c' })
+  expect(shown()).toEqual(['a,b', 'a,b,c', 'a,b'])
+})
+
 test('an echo in good time, and what others do after it, cost no request', async () => {
   const { posts, server, push, shown } = await following()
   await posts.updateOne(edit('mine'))
