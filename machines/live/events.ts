@@ -6,6 +6,8 @@ export type LiveEvent =
   | { readonly type: 'push.stored' }
   /** The push was an error, or could not be stored. The subscription is unharmed. */
   | { readonly type: 'push.failed'; readonly error: unknown }
+  /** The server could not be asked about an item for which a push was not believed. */
+  | { readonly type: 'check.failed' }
   | { readonly type: 'readers.told' }
   | { readonly type: 'timer.fired' }
   | { readonly type: 'stop' }

@@ -7,14 +7,15 @@ const goOn = [{ guard: 'wasLastPush', target: 'ended' }, { target: 'listening' }
  * Follows one of the server's live forms for a collection.
  *
  * - Pushes are stored one at a time, in order: the next is not pulled until the readers have had this one's error.
- * - Only a feed that fails is reconnected. One that ends has said all that it had to.
+ * - A feed that fails is reconnected. One that ends has said all that it had to.
+ * - A feed is also reconnected if a push could not be checked with the server, since a new one begins with the truth.
  */
 export const liveMachine = /* @__PURE__ */ liveSetup.createMachine({
   id: 'live',
   description: "Follows one of the server's live forms, and reconnects when it fails.",
   context: INITIAL_CONTEXT,
   initial: 'starting',
-  on: { stop: '.ended' },
+  on: { stop: '.ended', 'check.failed': { actions: 'noteFailedCheck' } },
   states: {
     starting: { description: 'The first reader has come.', entry: 'takeInput', always: 'connecting' },
     connecting: {
@@ -33,8 +34,9 @@ export const liveMachine = /* @__PURE__ */ liveSetup.createMachine({
       on: { 'readers.told': goOn },
     },
     listening: {
-      description: 'Waits for a later push, which is believed.',
+      description: 'Waits for a later push.',
       entry: 'pullNextPush',
+      always: { guard: 'checkFailed', target: 'backingOff' },
       on: { 'feed.pushed': { target: 'storing', actions: 'storeLaterPush' }, ...whenFeedStops },
     },
     reportingFailure: {

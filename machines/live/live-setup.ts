@@ -12,10 +12,12 @@ export interface LiveContext extends LiveInput {
   readonly round: number
   /** Nothing is to follow the push in hand. */
   readonly isLast: boolean
+  /** A push of this subscription was not believed, and the server could not be asked instead. */
+  readonly hasFailedCheck: boolean
 }
 
 /** The input is laid over this when the actor starts. */
-export const INITIAL_CONTEXT: LiveContext = { round: 0, isLast: false, work: undefined as never }
+export const INITIAL_CONTEXT: LiveContext = { round: 0, isLast: false, hasFailedCheck: false, work: undefined as never }
 
 type Push = Extract<LiveEvent, { type: 'feed.pushed' }>
 type Failure = Extract<LiveEvent, { error: unknown }>
@@ -26,6 +28,7 @@ export const liveSetup = /* @__PURE__ */ setup({
 
   guards: {
     wasLastPush: ({ context }) => context.isLast,
+    checkFailed: ({ context }) => context.hasFailedCheck,
   },
 
   actions: {
@@ -40,7 +43,8 @@ export const liveSetup = /* @__PURE__ */ setup({
     tellReaders: ({ context, event }) => context.work.tellReaders((event as Failure).error),
     setRetryTimer: ({ context }) => context.work.setTimer(context.round),
     cancelRetryTimer: ({ context }) => context.work.cancelTimer(),
-    countRound: assign(({ context }) => ({ round: context.round + 1 })),
+    countRound: assign(({ context }) => ({ round: context.round + 1, hasFailedCheck: false })),
+    noteFailedCheck: assign({ hasFailedCheck: true }),
     resetBackoff: assign({ round: 0 }),
   },
 })

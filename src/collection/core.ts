@@ -1,16 +1,17 @@
 import type { DataResponse } from '../../machines/read-response.js'
 import type { Engine } from '../engine/engine.js'
 import { Turnstile } from '../engine/key-locks.js'
-import { readOnce, sendRead } from '../engine/read-methods.js'
+import { readOnce } from '../engine/read-methods.js'
 import { keyId, keyOf } from '../key-id.js'
 import type { MutableStore } from '../mutable-store.js'
 import type { Outbox } from '../outbox/outbox.js'
 import { StoreError } from '../store-error.js'
+import { Checks } from './checks.js'
 import type { Edge } from './collection.js'
 import { policyOf, type Reading } from './data-sources.js'
 import { type Fields, isItemId, type ItemEntry } from './entries.js'
-import { Handovers } from './handovers.js'
 import { IdBook } from './id-book.js'
+import { LedgerWatch } from './ledger-watch.js'
 import type { ItemId, Remote } from './remote.js'
 import { Rounds } from './rounds.js'
 
@@ -36,10 +37,8 @@ export class Core {
   readonly engine: Engine
   readonly book: IdBook
   readonly rounds: Rounds
-  /** Hear what the server last confirmed of a key with pending writes. Its readers see only the newest of those. */
-  readonly baseListeners = new Set<(id: string, base: ItemEntry) => void>()
-  /** The keys that are to be fetched once their writes are sent. */
-  private readonly doubted = new Set<string>()
+  readonly checks: Checks
+  readonly ledgers: LedgerWatch
   /** The lists for which no id can be missing here that the store which fetched them knew. */
   readonly checkedLists = new WeakSet<object>()
   /** The requests for many items that have not ended. */
@@ -57,18 +56,10 @@ export class Core {
     this.book = new IdBook(engine.records!, engine.report, options.remote.findPage !== undefined)
     this.rounds = new Rounds(engine.records!, engine.clock)
     engine.source.roundOf = (key) => (isItemId(key) ? this.rounds.current() : undefined)
-    const handovers = new Handovers(this.book)
-    outbox.witness = {
-      saw: (id, ledger) => {
-        handovers.saw(id, ledger)
-        if (ledger?.base.local) for (const listener of this.baseListeners) listener(id, ledger.base.local as ItemEntry)
-      },
-      missed: (id) => handovers.missed(id),
-    }
+    this.checks = new Checks(store, outbox)
+    outbox.witness = this.ledgers = new LedgerWatch(this.book)
+    outbox.sending.rankOf = this.ledgers.rankOf
     engine.noticeListeners.add((kind, name) => void this.hearNotice(kind, name).catch(() => this.reload()))
-    engine.listeners.add((id, change) => {
-      if (id !== undefined && change?.copy.pending === false && this.doubted.delete(id)) this.refetch(id)
-    })
     this.load().catch(() => {})
   }
 
@@ -165,22 +156,13 @@ export class Core {
     })
   }
 
-  /** Asks the server about a key for which two values are known, with no telling which is the newer. */
-  doubt(id: string): void {
-    if (this.outbox.has(id)) this.doubted.add(id)
-    else this.refetch(id)
-  }
-
   private async hearNotice(kind: string | undefined, name: string | undefined): Promise<void> {
     await this.book.notice(kind, name)
     if (kind !== 'ids') return
     // Until this late notice the item may have been read or written here under the server's id, apart from its first key.
     const [key, id] = keyOf(name!) as [ItemId, ItemId]
-    if (this.book.serverId(key) === id && (await this.read(id, LOCAL).catch(() => undefined))) this.doubt(keyId(key))
-  }
-
-  private refetch(id: string): void {
-    if (!this.engine.isClosed) sendRead(this.engine, id, { kind: 'background', policy: 'fresh' })
+    if (this.book.serverId(key) === id && (await this.read(id, LOCAL).catch(() => undefined)))
+      this.checks.doubt(keyId(key))
   }
 
   private reload(): void {

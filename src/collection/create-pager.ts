@@ -18,6 +18,14 @@ import type { ItemId } from './remote.js'
 
 type State = PagerState<Fields>
 
+interface Frame {
+  /** The pages in the order shown, and the one that the server has first. */
+  readonly lists: ListEntry[]
+  readonly first: ListEntry | undefined
+  readonly showsOwn: boolean
+  readonly status: Omit<State, 'items' | 'pending'>
+}
+
 /** A pager is a row of open streams on page keys, and a view of the items that those name. Its chart refreshes and closes it. */
 export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<Fields> {
   const settings = pagerSettings(options)
@@ -28,6 +36,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   if (!remote.findPage) throw lacks('findPage')
   const open = new AbortController()
   let own: Found[] = []
+  let listsDeleted = false
 
   const listener = { onChange: () => void update(), onEnd: () => void close() }
   const row = new PageRow(
@@ -50,16 +59,17 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   const view = new ItemView(core, {
     lists: () => frame.lists,
     arrange: (listed, unlisted) => {
+      listsDeleted = listed.some((found) => found && !found.pending && !found.value.item)
       own = frame.showsOwn ? unlisted.filter(isOwn) : []
       return inserts === 'end' ? [...listed, ...own] : [...own.toReversed(), ...listed]
     },
     mayFetch: true,
-    isPaged: true,
+    covers: isPlaced,
     show: (items) => patch({ ...frame.status, ...items }),
     onError: (error) => patch({ error: frame.status.error ?? error }),
   })
 
-  function frameOf(): { lists: ListEntry[]; showsOwn: boolean; status: Omit<State, 'items' | 'pending'> } {
+  function frameOf(): Frame {
     const status = row.status()
     const lists = row.slots.map(({ entry }) => entry!)
     // The items made here stand at one end of the whole list, and leave with the page at that end.
@@ -67,9 +77,14 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     const isEndAway = isAtFront ? status.hasPrevious : strategy === 'replace' && status.hasNext && status.pages > 0
     return {
       lists: strategy === 'prepend' ? lists.toReversed() : lists,
+      first: lists[0],
       showsOwn: inserts !== 'none' && !isEndAway,
       status: { ...status, isRefreshing: status.isRefreshing || actor.getSnapshot().hasTag('refreshing') },
     }
+  }
+
+  function isPlaced(name: string): boolean {
+    return core.book.isPlacedFor(name, frame.first)
   }
 
   /** Whether an item that no loaded page has was made here, rather than edited here on some other page. */
@@ -78,7 +93,10 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     if (!item) return false
     const id = item[idField] as ItemId
     try {
-      const isMadeHere = found.value.op !== undefined || isProvisional(id) || core.book.added.has(core.keyFor(id))
+      const isMadeHere =
+        found.value.op !== undefined ||
+        isProvisional(id) ||
+        core.book.added.get(core.keyFor(id))?.names.every(isPlaced) === false
       return isMadeHere && settings.matches(item)
     } catch (error) {
       engine.report(error)
@@ -103,9 +121,9 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     })
   }
 
-  async function load(side: Side, refresh?: boolean): Promise<State> {
+  async function load(side: Side, fetches?: boolean): Promise<State> {
     const isFirst = row.slots.length === 0
-    let slot = await begin(() => row.extend(side, refresh ?? actor.getSnapshot().context.distrustsStored))
+    let slot = await begin(() => row.extend(side, fetches ?? actor.getSnapshot().context.distrustsStored))
     void update()
     do {
       await slot?.answered
@@ -115,6 +133,19 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
       slot = slot && !row.slots.includes(slot) && instead && !instead.isAnswered ? instead : undefined
     } while (slot)
     return state.get()
+  }
+
+  /** A delete moves the server's numbered pages up, so the next one skips an item unless the loaded ones follow. */
+  function loadNext(): Promise<State> {
+    if (!listsDeleted || settings.first.page === undefined || !frame.status.hasNext) return load('next')
+    refresh().catch(() => {})
+    return load('next', true)
+  }
+
+  function refresh(): Promise<State> {
+    return new Promise((resolve, reject) =>
+      send({ type: 'refresh', caller: { resolve, reject } satisfies RefreshCaller }),
+    )
   }
 
   function hasOwnItems(): boolean {
@@ -141,10 +172,9 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
 
   const pager = {
     state,
-    loadNext: () => load('next'),
+    loadNext,
     loadPrevious: () => load('previous'),
-    refresh: () =>
-      new Promise((resolve, reject) => send({ type: 'refresh', caller: { resolve, reject } satisfies RefreshCaller })),
+    refresh,
     close,
   }
   return { ...pager, [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: close } as Pager<Fields>

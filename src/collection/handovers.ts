@@ -1,6 +1,5 @@
 import { keyOf } from '../key-id.js'
 import type { Ledger } from '../outbox/ledger.js'
-import type { Witness } from '../outbox/outbox.js'
 import { isProvisional, type ItemEntry } from './entries.js'
 import type { IdBook } from './id-book.js'
 import type { ItemId } from './remote.js'
@@ -9,7 +8,7 @@ import type { ItemId } from './remote.js'
  * A new item is listed first for its pending write, and then for its note. If another store sends the write, the notices
  * of the two may come in either order. So here the write counts as pending until the notes are known.
  */
-export class Handovers implements Witness {
+export class Handovers {
   private readonly book: IdBook
   /** The keys whose pending writes may make an item, each with the notes that it had before. */
   private readonly making = new Map<string, readonly string[]>()
@@ -27,7 +26,9 @@ export class Handovers implements Witness {
     const before = this.making.get(id)
     if (!before) return
     const isNamed = !isProvisional(this.book.serverId(keyOf(id) as ItemId))
-    if (!isNamed || this.notesOf(id).every((name) => before.includes(name))) await this.book.load()
+    if (!isNamed) await this.book.load()
+    // An upsert of an item that the server had leaves no note, so this comes often. There are few of these, and many ids.
+    else if (this.notesOf(id).every((name) => before.includes(name))) await this.book.loadAdded()
   }
 
   private notesOf(id: string): readonly string[] {

@@ -92,6 +92,10 @@ export class IdBook {
     await Promise.all([this.notes.ids.load(), this.notes.added.load(), this.hasPages && this.notes.placed.load()])
   }
 
+  loadAdded(): Promise<void> {
+    return this.notes.added.load()
+  }
+
   async notice(kind: string | undefined, name: string | undefined): Promise<void> {
     if (kind === undefined) await this.load()
     else if (kind === 'ids' || kind === 'added' || kind === 'placed') await this.notes[kind].loadOne(name!)

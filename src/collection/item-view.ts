@@ -24,13 +24,21 @@ export function listedKeys(core: Core, lists: readonly ListEntry[]): Set<ItemId>
   return keys
 }
 
-/**
- * The keys of the items that were made or are being edited here, and that these lists may be too old to have. Pages are
- * judged by the first of them.
- */
-export function unlistedKeys(core: Core, lists: readonly ListEntry[], listed: Set<ItemId>, arePages = false): ItemId[] {
-  const covers = new Set(lists.flatMap((list) => list.covers))
-  const isCovered = (name: string): boolean => (arePages ? core.book.isPlacedFor(name, lists[0]) : covers.has(name))
+/** Whether what is shown is new enough to do without an `added` note. */
+export type Covers = (name: string) => boolean
+
+function coversOf(lists: readonly ListEntry[]): Covers {
+  const names = new Set(lists.flatMap(({ covers }) => covers))
+  return (name) => names.has(name)
+}
+
+/** The keys of the items that were made or are being edited here, and that these lists may be too old to have. */
+export function unlistedKeys(
+  core: Core,
+  lists: readonly ListEntry[],
+  listed: Set<ItemId>,
+  isCovered = coversOf(lists),
+): ItemId[] {
   const added = [...core.book.added].flatMap(([key, { names }]) => (names.every(isCovered) ? [] : key))
   const pending = Array.from(core.outbox.sending.counts.keys(), keyOf).filter(isItemId)
   return [...new Set([...added, ...pending].map((key) => core.keyFor(core.book.serverId(key))))].filter(
@@ -93,7 +101,8 @@ export interface ViewPlan {
   /** Puts the listed and the unlisted items together. */
   arrange(listed: Found[], unlisted: Found[]): Found[]
   readonly mayFetch: boolean
-  readonly isPaged?: boolean
+  /** Without it, the lists' own `covers` say. */
+  readonly covers?: Covers
   show(items: Items, origin: Origin | undefined): void
   onError(error: unknown): void
   /** Hears why a write to one of its items was rolled back. */
@@ -159,7 +168,7 @@ export class ItemView {
     if (!lists || core.engine.isClosed) return void before.clear()
 
     const listed = listedKeys(core, lists)
-    const unlisted = unlistedKeys(core, lists, listed, plan.isPaged)
+    const unlisted = unlistedKeys(core, lists, listed, plan.covers)
     const found = new Map<ItemId, Found>()
     const toRead: ItemId[] = []
     for (const key of [...listed, ...unlisted]) {

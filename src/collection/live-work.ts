@@ -44,7 +44,9 @@ export function liveWork(
     } finally {
       if (isFirst) history!.firstPushStored()
       request.end()
-      for (const id of request.passedOver) core.doubt(id)
+      const { pushes } = request
+      for (const id of request.passedOver)
+        core.checks.doubt(id, () => pushes === history && send({ type: 'check.failed' }))
     }
   }
 
@@ -94,5 +96,10 @@ async function storePushed(
     await request.store(
       ids.map((id) => [core.keyFor(id), items.has(id) ? { item: core.engine.detach(items.get(id)) } : {}] as const),
     )
-  else await request.store([[ALL, await storeList(core, request, ALL, list, request.pushes!.coversOf(items))]])
+  else {
+    const history = request.pushes!
+    const covers = history.coversOf(items)
+    for (const id of history.takeUnlisted()) request.passedOver.add(id)
+    await request.store([[ALL, await storeList(core, request, ALL, list, covers)]])
+  }
 }

@@ -8,6 +8,7 @@ import type { OutboxOptions } from '../outbox/outbox.js'
 import { memoryStorage } from '../storage/memory-storage.js'
 import { checkValue } from '../values/check-value.js'
 import { equal } from '../values/equal.js'
+import { WriteRejected } from '../write-outcomes.js'
 import { checkCollectionOptions } from './check-collection-options.js'
 import type { CollectionOptions, Edge } from './collection.js'
 import { type AnyRemote, Core } from './core.js'
@@ -48,6 +49,9 @@ export function openCore(options: AnyOptions): Core {
     // An edit with a `base` meets a pending insert's entry, which differs from that base only in how it is to be sent.
     const how = { op: local?.op ?? theirs?.op, order: local?.order ?? theirs?.order }
     if (theirs?.op && equal(before, other)) return { ...how, item: mine }
+    // With no base to compare, the default merge would take an edit of a missing item for a new one.
+    if (mine && !before && !other && !how.op && resolveConflict === mergeFields)
+      throw new WriteRejected('The server has no such item. Use `upsertOne` to make it.')
     const item = await (resolveConflict as (conflict: Conflict<ItemId, Fields>) => Promise<Fields | undefined>)({
       key: core.book.serverId(key),
       base: before,

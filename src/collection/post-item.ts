@@ -94,7 +94,7 @@ export function itemPoster(core: Core): PostItem {
     context.signal.throwIfAborted()
 
     const isItem = isObject(value) && (operation === 'insert' ? isItemId(value[idField]) : value[idField] === id)
-    const stored = isItem || isProvisional(id) ? (value as Fields) : item
+    const stored = isItem ? itemAfter(idField, item, value, operation) : isProvisional(id) ? (value as Fields) : item
     const serverId = idIn(stored, idField, 'The item that an insert gives back')
     // An upsert made under the server's id before the mapping was known is of that same item, so the mapping stays.
     const first = op === 'upsert' && key === serverId ? book.firstId(key) : key
@@ -127,7 +127,7 @@ export function itemPoster(core: Core): PostItem {
       await request.store([[home, entry]])
       // A write under the first key keeps this answer out, though its own may be the older of the two.
       const kept = await core.read<ItemEntry>(home, LOCAL)
-      if (kept?.pending || !equal(kept?.value.item, entry.item)) core.doubt(keyId(home))
+      if (kept?.pending || !equal(kept?.value.item, entry.item)) core.checks.doubt(keyId(home))
     } finally {
       request.end()
     }
@@ -151,6 +151,17 @@ export function itemPoster(core: Core): PostItem {
     if (!isProvisional(id)) await deliver('delete', { key, payload: id, order: 0, context }, undefined)
     return copyHome(key, id, { entry: {} }, context.signal)
   }
+}
+
+/**
+ * The item after a reply that has its id. A reply that lacks some of what was sent may be a receipt, and an edit of that
+ * would erase the rest on the server. So the rest is kept, and an update's reply with none of it is no item at all.
+ */
+function itemAfter(idField: string, sent: Fields, reply: Fields, operation: Operation): Fields {
+  const names = Object.keys(sent).filter((name) => name !== idField && sent[name] !== undefined)
+  const lacking = names.filter((name) => !Object.hasOwn(reply, name))
+  if (lacking.length === 0) return reply
+  return lacking.length === names.length && operation !== 'insert' ? sent : { ...sent, ...reply }
 }
 
 /** An edit that waited behind an insert takes on the id, and whatever else the server added. */

@@ -1,5 +1,5 @@
 import type { Change } from '../engine/copy.js'
-import { keyOf } from '../key-id.js'
+import { keyId, keyOf } from '../key-id.js'
 import { equal } from '../values/equal.js'
 import type { Core } from './core.js'
 import { type Fields, isItemId, type ItemEntry } from './entries.js'
@@ -8,14 +8,19 @@ import type { ItemId } from './remote.js'
 /** A server that does not push a client's own writes back to it would else make the list grow for ever. */
 const MOST_VALUES_KEPT = 32
 
-/** What a push says of an item: what the item may have moved on from, what was known already, or news. */
-export type Age = 'old' | 'known' | 'new'
+/**
+ * What a push says of an item. `doubtful` may be older than what is here, so the server must be asked. `old` only repeats
+ * what the item has moved on from. `known` was known already, and `new` was not.
+ */
+export type Age = 'doubtful' | 'old' | 'known' | 'new'
 
 /** What the server has had for an item. With no `item` it had none. */
 interface Value {
   readonly item: Fields | undefined
   /** A write left it, or was made over it. */
   readonly isWritten: boolean
+  /** The server has been asked since. */
+  isChecked?: boolean
 }
 
 /**
@@ -27,6 +32,7 @@ export class PushHistory {
   private readonly ids: ReadonlySet<ItemId> | undefined
   /** The notes of the added items that this subscription's lists are new enough to have. */
   private covered: Set<string>
+  private taken = new Set<string>()
   /** By the server's id. */
   private readonly pushed = new Map<ItemId, Fields>()
   /** By key id, the server's values that have come some other way and that the pushes have not reached yet. Oldest first. */
@@ -42,12 +48,12 @@ export class PushHistory {
     this.ids = ids && new Set(ids)
     this.covered = new Set(core.book.addedNames())
     core.engine.listeners.add(this.hear)
-    core.baseListeners.add(this.hearOfBase)
+    core.ledgers.baseListeners.add(this.hearOfBase)
   }
 
   close(): void {
     this.core.engine.listeners.delete(this.hear)
-    this.core.baseListeners.delete(this.hearOfBase)
+    this.core.ledgers.baseListeners.delete(this.hearOfBase)
   }
 
   firstPushStored(): void {
@@ -62,6 +68,16 @@ export class PushHistory {
     )
     this.covered = new Set(covers)
     return covers
+  }
+
+  /** The keys of the added items that a list lacks and does not cover, each once. They may be too new for it, or deleted. */
+  takeUnlisted(): string[] {
+    const { core } = this
+    const waiting = [...core.book.added].filter(([, { names }]) => !names.every((name) => this.covered.has(name)))
+    const untaken = waiting.filter(([, { names }]) => !names.every((name) => this.taken.has(name)))
+    this.taken = new Set(waiting.flatMap(([, { names }]) => names))
+    const isDeleted = (id: string): boolean => equal(core.peek(id)?.value, {})
+    return untaken.map(([key]) => keyId(key)).filter((id) => !isDeleted(id))
   }
 
   /** Takes in what the latest push says of a key. */
@@ -83,8 +99,12 @@ export class PushHistory {
     else this.unseen.delete(id)
     // A value that was never seen here may be somebody's edit from just before a write of ours.
     const isBehind = isKnown ? values.length > 0 : values.some(({ isWritten }) => isWritten)
-    const hasMovedOn = isBehind && !isPushed(values.at(-1)!)
-    return hasMovedOn || edited?.has(id) ? 'old' : isKnown ? 'known' : 'new'
+    const latest = values.at(-1)!
+    if (!isBehind || isPushed(latest)) return edited?.has(id) ? 'doubtful' : isKnown ? 'known' : 'new'
+    // A repeat may mean that a write was taken back, so that is asked once. It may come for ever, as when a fetch gives more fields.
+    if (isRepeated && (latest.isChecked || !latest.isWritten)) return 'old'
+    latest.isChecked = true
+    return 'doubtful'
   }
 
   private follows(id: string): boolean {

@@ -5,7 +5,7 @@ import { keyId } from '../key-id.js'
 import { equal } from '../values/equal.js'
 import type { Core } from './core.js'
 import { type Fields, isItemId, type ItemEntry, type ListEntry, type ListKey } from './entries.js'
-import type { PushHistory } from './push-history.js'
+import type { Age, PushHistory } from './push-history.js'
 
 /**
  * One request for many items, from when it goes out until they are stored. Its answer undoes nothing that happened after
@@ -31,8 +31,8 @@ export class Request implements Arrival {
   private readonly changed = new Set<string>()
   /** The keys that a notice has named. The change may be older than this request. */
   private readonly noticed = new Set<string>()
-  /** What a push says of some keys that was known already. If their records differ, another store has changed them. */
-  private readonly known = new Map<string, Fields | undefined>()
+  /** What a push says of each key. If it was known already and the record differs, another store has changed the key. */
+  private readonly pushed = new Map<string, { readonly item: Fields | undefined; readonly age: Age }>()
   private readonly earlier: Set<object>
 
   constructor(core: Core, signal: AbortSignal, pushes?: PushHistory) {
@@ -73,8 +73,14 @@ export class Request implements Arrival {
   }
 
   async isOutdated(id: string, record: StoredCopy | undefined): Promise<boolean> {
-    const isNewer = await (record ? this.isNewer(id, record) : this.wasRemoved(id))
-    if (isNewer) this.passedOver.add(id)
+    const pushed = this.pushed.get(id)
+    const differs = pushed && !equal((record?.local as ItemEntry | undefined)?.item, pushed.item)
+    const isNewer = !record
+      ? await this.wasRemoved(id)
+      : pushed?.age === 'known'
+        ? differs!
+        : await this.isNewer(id, record)
+    if (isNewer && differs) this.passedOver.add(id)
     return isNewer || this.hasChangedHere(id)
   }
 
@@ -86,8 +92,9 @@ export class Request implements Arrival {
       const id = keyId(key)
       const { item } = (value ?? {}) as ItemEntry
       const age = isItemId(key) ? this.pushes?.ageOf(id, item) : undefined
-      if (age === 'old') this.changed.add(id)
-      if (age === 'known') this.known.set(id, item)
+      if (age === 'old') return
+      if (age === 'doubtful') this.changed.add(id)
+      if (age) this.pushed.set(id, { item, age })
       const known = core.peek(id)
       const isSame = known !== undefined && equal(known.value, value)
       if (!isSame && (this.changed.has(id) || core.outbox.has(id))) this.passedOver.add(id)
@@ -100,9 +107,8 @@ export class Request implements Arrival {
     return this.signal.aborted || this.changed.has(id)
   }
 
-  private async isNewer(id: string, { local, round, updatedAt = -Infinity }: StoredCopy): Promise<boolean> {
+  private async isNewer(id: string, { round, updatedAt = -Infinity }: StoredCopy): Promise<boolean> {
     const { rounds, engine } = this.core
-    if (this.known.has(id)) return !equal((local as ItemEntry | undefined)?.item, this.known.get(id))
     // A round that has not been reached is from a count that was lost, as a date in the future is from a wrong clock.
     if (round !== undefined && this.round !== undefined)
       return round >= this.round && round <= ((await rounds.current()) ?? Infinity)

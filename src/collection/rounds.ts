@@ -1,5 +1,9 @@
-import type { Clock } from '../clock.js'
+import { type Clock, startTimer } from '../clock.js'
 import { type Held, isUnreadable, type Records } from '../engine/records.js'
+import type { StorageLock } from '../storage/storage-adapter.js'
+
+/** A tab may be frozen while it holds the lock. */
+const LONGEST_WAIT = 5000
 
 interface RoundRecord {
   readonly round: number
@@ -26,11 +30,11 @@ export class Rounds {
     return this.read().catch(() => undefined)
   }
 
-  /** It is `undefined` if the storage fails, which must not keep a list from being fetched. */
+  /** It is `undefined` if the storage fails or stays locked, which must not keep a list from being fetched. */
   async open(signal: AbortSignal): Promise<number | undefined> {
     const { records, path } = this
     try {
-      const held = { lock: await records.storage.lock(path, { signal }) }
+      const held = { lock: await this.lock(signal) }
       try {
         // The record is not flushed and may be evicted. Starting from the time keeps a new count ahead of a lost one.
         const round = Math.max(((await this.read(held)) ?? 0) + 1, Math.floor(this.clock.now()))
@@ -42,6 +46,21 @@ export class Rounds {
       }
     } catch {
       return undefined
+    }
+  }
+
+  private async lock(signal: AbortSignal): Promise<StorageLock | undefined> {
+    const patience = new AbortController()
+    const giveUp = (): void => patience.abort()
+    signal.throwIfAborted()
+    signal.addEventListener('abort', giveUp)
+    const timer = startTimer(this.clock, LONGEST_WAIT, giveUp)
+    timer.keepAlive(true)
+    try {
+      return await this.records.storage.lock(this.path, { signal: patience.signal })
+    } finally {
+      timer.cancel()
+      signal.removeEventListener('abort', giveUp)
     }
   }
 

@@ -1,3 +1,4 @@
+import { keyId } from '../key-id.js'
 import { type Core, LOCAL } from './core.js'
 import { ALL, byId, type Fields, isProvisional, type ListEntry, type ListKey } from './entries.js'
 import type { ItemId } from './remote.js'
@@ -65,6 +66,8 @@ function dropMissing(
     const id = core.book.serverId(key)
     return !items.has(id) && !isProvisional(id)
   })
+  for (const id of missing.map((key) => keyId(core.keyFor(key))))
+    if (core.outbox.has(id)) core.checks.doubtUnlessConfirmed(id)
   // One of them may be an insert's that has had no reply. A tombstone keeps a repeat of that reply from bringing it back.
   const entry = unnamedKeys(core).length > 0 ? {} : undefined
   return request.store(missing.map((id) => [core.keyFor(id), entry] as const))

@@ -111,6 +111,15 @@ export function writeMethods(
     )
   }
 
+  /** An insert over an item that is known here would be sent as an edit of it. */
+  function inserted(current: ItemEntry, id: ItemId, entry: ItemEntry): ItemEntry {
+    if (!current.item) return entry
+    throw new StoreError(
+      'INVALID_KEY',
+      `There is an item with the id ${id} already. Leave "${idField}" out to make another, or use \`upsertOne\` to replace it.`,
+    )
+  }
+
   function accept(
     key: ItemId,
     { id, entry = {}, recipe }: ItemEdit,
@@ -121,6 +130,7 @@ export function writeMethods(
       engine.change(keyId(key), 'update', { wait, make, value })
     if (recipe) return update((current) => edited(current, id, recipe))
     const next = { ...entry, item: core.itemOf(entry) }
+    if (entry.op === 'insert' && !isProvisional(id)) return update((current) => inserted(current, id, next), next)
     // Writes that queue up go as one, so one that follows an unsent insert or upsert must still stand for it.
     const follows = next.item && !base && (core.outbox.has(keyId(key)) || making.has(key))
     if (follows)

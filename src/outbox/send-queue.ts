@@ -27,6 +27,8 @@ interface SyncCall {
 export class SendQueue implements SendingWork {
   /** The number of pending writes, for each key that has some. */
   readonly counts = new Map<string, number>()
+  /** A collection sets this. Keys that are tried all at once then go in its order, lowest first. */
+  rankOf: ((id: string) => number) | undefined
   private readonly asked = new Line()
   private readonly backlog = new Line()
   private readonly turns = new Map<string, Turn>()
@@ -79,7 +81,7 @@ export class SendQueue implements SendingWork {
   }
 
   want(ids: Iterable<string>): void {
-    for (const id of ids) {
+    for (const id of this.ranked(ids)) {
       const turn = this.turns.get(id)
       if (turn) turn.again = true
       else this.ask(id)
@@ -166,6 +168,12 @@ export class SendQueue implements SendingWork {
   }
 
   allow(count: number): void {
+    if (this.rankOf && count === Infinity && this.allowance < this.backlog.size) {
+      for (const id of this.ranked(this.backlog)) {
+        this.backlog.delete(id)
+        this.backlog.add(id)
+      }
+    }
     const probing = [...this.turns.values()].filter(({ probe }) => probe).length
     this.allowance = Math.max(0, Math.min(count - probing, this.backlog.size))
   }
@@ -185,6 +193,11 @@ export class SendQueue implements SendingWork {
   }
 
   toJSON(): undefined {}
+
+  private ranked(ids: Iterable<string>): Iterable<string> {
+    const { rankOf } = this
+    return rankOf ? [...ids].sort((a, b) => rankOf(a) - rankOf(b)) : ids
+  }
 
   private tell(event: RegistryEvent): void {
     if (!this.isStopped) this.engine.registry.send(event)

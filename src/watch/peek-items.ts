@@ -2,7 +2,7 @@ import type { DataResponse } from '../../machines/read-response.js'
 import { invalidOption, isObject, show } from '../check-options.js'
 import { CORE, type Core } from '../collection/core.js'
 import type { Fields, ItemEntry, ListEntry } from '../collection/entries.js'
-import { inOrderMade, itemsOf, listedKeys, unlistedKeys } from '../collection/item-view.js'
+import { type Covers, inOrderMade, itemsOf, listedKeys, unlistedKeys } from '../collection/item-view.js'
 import type { ItemId } from '../collection/remote.js'
 import type { Lookup } from '../hydration/seeds.js'
 import { keyId } from '../key-id.js'
@@ -23,9 +23,9 @@ export function peekItems(core: Core, keys: readonly ItemId[], lookup: Lookup): 
 }
 
 /** The keys of the items made here that a list does not have. The server's render knew of none. */
-export function ownKeys(core: Core, list: ListEntry, lookup: Lookup, isPage = false): ItemId[] {
+export function ownKeys(core: Core, list: ListEntry, lookup: Lookup, covers?: Covers): ItemId[] {
   if (lookup.isServers) return []
-  const unlisted = unlistedKeys(core, [list], listedKeys(core, [list]), isPage)
+  const unlisted = unlistedKeys(core, [list], listedKeys(core, [list]), covers)
   return inOrderMade(core, unlisted, (key) => lookup(keyId(key)) as DataResponse<ItemEntry> | undefined)
 }
 

@@ -26,7 +26,9 @@ type State = PagerState<Fields>
 function preview(core: Core, { first, inserts }: PagerSettings, lookup: Lookup): State {
   const page = (lookup(keyId(['page', first])) as DataResponse<ListEntry> | undefined)?.value
   // Only the pager can tell where the items made here belong.
-  const isWhole = page && (inserts === 'none' || ownKeys(core, page, lookup, true).length === 0)
+  const isWhole =
+    page &&
+    (inserts === 'none' || ownKeys(core, page, lookup, (name) => core.book.isPlacedFor(name, page)).length === 0)
   const found = isWhole ? peekItems(core, keysIn(core, page, lookup), lookup) : undefined
   const leadsTo = (side: Side): boolean =>
     found !== undefined && beside({ entry: page, request: first }, side) !== undefined

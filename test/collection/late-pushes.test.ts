@@ -99,6 +99,48 @@ test('a push from before an insert does not drop it, though fetched lists have h
   expect(shown()).toEqual(['a,b', 'a,b,new'])
 })
 
+test('a push drops an insert that no push has had, once the server confirms that it is gone', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.insertOne({ text: 'new' })
+  server.rows.delete(100)
+  await push(a, b)
+  expect(shown()).toEqual(['a,b', 'a,b,new', 'a,b'])
+})
+
+test('a push that comes while the one before is being checked is not lost', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  const check = server.hold('findOne')
+  await push(server.rows.set(1, edit('one')).get(1), b)
+  await check.reached
+  await push(server.rows.set(1, edit('two')).get(1), b)
+  check.release()
+  await settle()
+  expect(shown().at(-1)).toBe('two,b')
+})
+
+test('pushes that go on repeating themselves cost one request for a write, and none for a fetch', async () => {
+  const { posts, server, push, shown } = await following()
+  server.rows.set(2, { ...b, text: 'b in full' })
+  await posts.findOne(2, remoteOnly)
+  await posts.updateOne(edit('mine'))
+  server.takeCalls()
+  for (let count = 0; count < 3; count++) await push(a, b)
+  expect([shown().at(-1), server.takeCalls()]).toEqual(['mine,b in full', [['findOne', 1]]])
+})
+
+test('a pushed value that another collection stores while this one waits for the lock costs no request', async () => {
+  const { server, storage, push, shown } = await following()
+  const lock = await storage.lock('posts/edit/~1')
+  await push(edit('pushed'), b)
+  const record = await storage.get('posts/values/~1')
+  await storage.set('posts/values/~1', { ...record, stamp: 'theirs', local: { item: edit('pushed') } }, { lock })
+  await settle()
+  await lock.release()
+  await settle()
+  expect([shown().at(-1), server.takeCalls()]).toEqual(['pushed,b', []])
+})
+
 test('a push drops an insert that an earlier push has had', async () => {
   const { posts, server, push, shown } = await following()
   await posts.insertOne({ text: 'new' })
@@ -106,4 +148,16 @@ test('a push drops an insert that an earlier push has had', async () => {
   server.rows.delete(100)
   await push(a, b)
   expect(shown()).toEqual(['a,b', 'a,b,new', 'a,b'])
+})
+
+test('a push that met a pending write is checked also when another collection sends that write', async () => {
+  const { posts, other, server, push } = await following({ paused: true })
+  await posts.updateOne(edit('mine'))
+  await push(edit('theirs'), b)
+  await other.sync()
+  await settle()
+  expect(server.takeCalls()).toEqual([
+    ['updateOne', edit('mine')],
+    ['findOne', 1],
+  ])
 })

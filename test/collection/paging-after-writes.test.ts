@@ -1,7 +1,7 @@
 import { memoryStorage } from 'storechart'
 import { createCollection } from 'storechart/collection'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { gate } from '../kit/promises.js'
+import { gate, settle } from '../kit/promises.js'
 import { openPager, openPosts, pagedServer, post } from './paged-posts.js'
 
 test('a refresh after a confirmed write does not join one that began before it', async () => {
@@ -79,4 +79,36 @@ test('a late whole list keeps an item made here that pages have placed meanwhile
   await (await openPager(posts, {}, 1)).refresh()
   answered.open()
   expect(await list).toEqual([post(1), post(100, 'mine')])
+})
+
+test('a placed item that waits in a prepending pager stays when a newer page is loaded', async () => {
+  const { posts, server } = await withPlacedPost()
+  server.rows.splice(3, 0, post(4))
+  const chat = await openPager(posts, { sort: 'title', strategy: 'prepend', inserts: 'end', size: 2 }, 1)
+  const before = await chat.now()
+  await chat.loadNext()
+  expect([before, await chat.now()]).toEqual(['t1 t2 mine > 1p', 't3 t4 t1 t2 mine > 2p'])
+})
+
+test('an edit of a placed item does not bring it to the top of a pager that has not loaded its page', async () => {
+  const { posts, older } = await withPlacedPost()
+  await older.refresh()
+  posts.pause()
+  await posts.updateOne(post(100, 'edited'))
+  expect(await older.now()).toBe('t1 t2 > 1p')
+})
+
+test('the next numbered page after a delete skips no item', async () => {
+  const posts = openPosts(pagedServer(6))
+  const pager = await openPager(posts, {}, 1)
+  await posts.deleteOne(1)
+  await settle()
+  await pager.loadNext()
+  await pager.loadNext()
+  expect(await pager.now()).toBe('t2 t3 t4 t5 t6 3p')
+})
+
+test.each(['', false])('a cursor of %j ends the list', async (next) => {
+  const posts = openPosts({ remote: { findPage: () => ({ items: [post(1)], next }) } })
+  expect(await (await openPager(posts, { cursor: null }, 1)).now()).toBe('t1 1p')
 })

@@ -97,3 +97,12 @@ test('a list that is aborted while it waits for its round asks the server nothin
   await settle()
   expect([await reason, server.takeCalls()]).toEqual(['left', []])
 })
+
+test('a list waits 5 s for a frozen holder of the count, and then goes without it', async () => {
+  const { posts, storage, clock } = setUp([a])
+  await storage.lock('posts/round')
+  const list = posts.findAll()
+  await settle()
+  await clock.advance(5000)
+  expect(await list).toEqual([a])
+})

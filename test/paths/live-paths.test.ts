@@ -19,6 +19,7 @@ describePaths({
       options: {},
       steps: ['edit', 'push', 'push', 'fail'],
     },
+    { title: 'a push cannot be checked', options: { failsChecks: true }, steps: ['edit', 'push', 'push', 'leave'] },
   ],
   steps,
   model: liveModel,

@@ -5,7 +5,7 @@ export const machine = createMachine({
   id: 'live',
   description: "Follows one of the server's live forms, and reconnects when it fails.",
   initial: 'starting',
-  on: { stop: '.ended' },
+  on: { stop: '.ended', 'check.failed': { actions: 'noteFailedCheck' } },
   states: {
     starting: { description: 'The first reader has come.', entry: 'takeInput', always: 'connecting' },
     connecting: {
@@ -32,8 +32,9 @@ export const machine = createMachine({
       on: { 'readers.told': [{ guard: 'wasLastPush', target: 'ended' }, { target: 'listening' }] },
     },
     listening: {
-      description: 'Waits for a later push, which is believed.',
+      description: 'Waits for a later push.',
       entry: 'pullNextPush',
+      always: { guard: 'checkFailed', target: 'backingOff' },
       on: {
         'feed.pushed': { target: 'storing', actions: 'storeLaterPush' },
         'feed.failed': 'reportingFailure',

@@ -4,8 +4,13 @@ import { Simulation } from '../simulation.js'
 
 export const BASE_DELAY = 100
 
+export interface Options {
+  /** The server cannot be asked for the item. */
+  readonly failsChecks?: boolean
+}
+
 /** The real live chart, whose work acts on a small world with one item. */
-export function liveModel() {
+export function liveModel({ failsChecks }: Options) {
   const simulation = new Simulation(liveMachine, {
     feed: 'none' as 'none' | 'new' | 'open',
     isPulled: false,
@@ -33,10 +38,16 @@ export function liveModel() {
       if (world.feed !== 'none') say('live form', 'aborted')
       Object.assign(world, { feed: 'none', isPulled: false })
     },
-    store(text, isFirst) {
+    store(text) {
       if (text === 'bad') world.later.push(['push.failed', { error: 'INVALID_VALUE' }])
-      else if (isFirst && world.isEdited) world.later.push(['push.stored'])
-      else world.writing = text as string
+      else if (!world.isEdited) world.writing = text as string
+      else {
+        // No push here has the edit, so each is checked with the server.
+        world.later.push(['push.stored'])
+        if (!failsChecks) return
+        say('reader', 'down')
+        world.later.push(['check.failed'])
+      }
     },
     tellReaders(error) {
       say('reader', error as string)

@@ -8,10 +8,10 @@ import { gate, settle } from '../../kit/promises.js'
 import { faultyStorage } from '../../kit/storages.js'
 import { watchMachine } from '../watch-machine.js'
 import { createWitness, errorInWords } from '../witness.js'
-import { BASE_DELAY } from './model.js'
+import { BASE_DELAY, type Options } from './model.js'
 
 /** A real collection with one item and a reader of it. The disk holds each pushed item until `finishWrite`. */
-export async function liveRig(_: object, covered: Set<string>) {
+export async function liveRig({ failsChecks }: Options, covered: Set<string>) {
   const { say, takeHeard } = createWitness()
   const { chart, stop } = watchMachine(liveMachine, covered)
   const errors: unknown[] = []
@@ -41,7 +41,7 @@ export async function liveRig(_: object, covered: Set<string>) {
   let feed: ReplaySubject<unknown>
   let answer: (result: unknown) => void
   const remote = {
-    findOne: () => onServer,
+    findOne: () => (failsChecks && stored ? Promise.reject(new Error('down')) : onServer),
     updateOne: (item) => (onServer = item),
     // Whether it gives a stream or one value is left open until the step that shows it.
     observeOne(_id, { signal }) {

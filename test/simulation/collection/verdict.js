@@ -78,7 +78,8 @@ export class Verdict {
   /** A limit: a recipe for an item with no value here waits for one, and the edits called after it do not wait with it. */
   #mayHaveWaited({ isRecipe, tag, process, at, acceptedAt }) {
     const isHere = this.#editsOf(tag).some((edit) => edit.process === process && edit.acceptedAt < at)
-    return isRecipe && (!isHere || this.#clears(0, acceptedAt).length > 0)
+    const wasDeleted = this.#all('applied', tag).some((event) => event.isDelete && event.at < acceptedAt)
+    return isRecipe && (!isHere || wasDeleted || this.#clears(0, acceptedAt).length > 0)
   }
 
   mayNeverBeNamed(tag) {

@@ -1,0 +1,32 @@
+import type { Ledger } from '../outbox/ledger.js'
+import type { Witness } from '../outbox/outbox.js'
+import type { ItemEntry } from './entries.js'
+import { Handovers } from './handovers.js'
+import type { IdBook } from './id-book.js'
+
+/** What a collection learns from the pending writes that its store comes across, its own and other stores'. */
+export class LedgerWatch implements Witness {
+  /** Hear what the server last confirmed of a key with pending writes. Its readers see only the newest of those. */
+  readonly baseListeners = new Set<(id: string, base: ItemEntry) => void>()
+  private readonly handovers: Handovers
+  private readonly orders = new Map<string, number>()
+
+  constructor(book: IdBook) {
+    this.handovers = new Handovers(book)
+  }
+
+  /** When the item of a pending insert was made, so that a backlog of them is sent in that order. */
+  readonly rankOf = (id: string): number => this.orders.get(id) ?? 0
+
+  saw(id: string, ledger: Ledger | undefined): void {
+    this.handovers.saw(id, ledger)
+    if (!ledger) return void this.orders.delete(id)
+    const { order } = (ledger.writes[0]!.local ?? {}) as ItemEntry
+    if (order !== undefined) this.orders.set(id, order)
+    if (ledger.base.local) for (const listener of this.baseListeners) listener(id, ledger.base.local as ItemEntry)
+  }
+
+  missed(id: string): Promise<void> {
+    return this.handovers.missed(id)
+  }
+}
