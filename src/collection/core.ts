@@ -27,6 +27,8 @@ export interface CoreOptions {
   readonly edges: Record<string, Edge>
 }
 
+const CHECKS_AT_ONCE = 8
+
 export const LOCAL: Reading = { memory: true, disk: true, remote: false, refresh: false, signal: undefined }
 
 /** What every part of a collection shares: its one store, whose keys are its items and lists, and its book of ids. */
@@ -56,7 +58,12 @@ export class Core {
     this.book = new IdBook(engine.records!, engine.report, options.remote.findPage !== undefined)
     this.rounds = new Rounds(engine.records!, engine.clock)
     engine.source.roundOf = (key) => (isItemId(key) ? this.rounds.current() : undefined)
-    this.checks = new Checks(store, outbox)
+    // Any other form than `findOne` answers many ids at a time.
+    this.checks = new Checks(
+      store,
+      outbox,
+      options.remote.findOne && !options.remote.findMany ? CHECKS_AT_ONCE : Infinity,
+    )
     outbox.witness = this.ledgers = new LedgerWatch(this.book)
     outbox.sending.rankOf = this.ledgers.rankOf
     engine.noticeListeners.add((kind, name) => void this.hearNotice(kind, name).catch(() => this.reload()))

@@ -59,7 +59,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   const view = new ItemView(core, {
     lists: () => frame.lists,
     arrange: (listed, unlisted) => {
-      listsDeleted = listed.some((found) => found && !found.pending && !found.value.item)
+      listsDeleted = listed.some((found) => found && !found.value.item)
       own = frame.showsOwn ? unlisted.filter(isOwn) : []
       return inserts === 'end' ? [...listed, ...own] : [...own.toReversed(), ...listed]
     },
@@ -135,11 +135,13 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     return state.get()
   }
 
-  /** A delete moves the server's numbered pages up, so the next one skips an item unless the loaded ones follow. */
-  function loadNext(): Promise<State> {
-    if (!listsDeleted || settings.first.page === undefined || !frame.status.hasNext) return load('next')
-    refresh().catch(() => {})
-    return load('next', true)
+  /** A delete moves the server's numbered pages up, so one fetched after it skips an item unless the others follow. */
+  async function loadNext(): Promise<State> {
+    const before = row.slots.at(-1)
+    const loaded = await load('next')
+    const last = row.slots.at(-1)
+    const isFetched = before && last !== before && last?.isStored === false
+    return isFetched && listsDeleted && settings.first.page !== undefined && !open.signal.aborted ? refresh() : loaded
   }
 
   function refresh(): Promise<State> {

@@ -6,29 +6,33 @@ import type { ItemId } from './remote.js'
 
 /**
  * A new item is listed first for its pending write, and then for its note. If another store sends the write, the notices
- * of the two may come in either order. So here the write counts as pending until the notes are known.
+ * of the two may come in either order. So here nobody learns that it was sent until its notes are known.
  */
 export class Handovers {
   private readonly book: IdBook
-  /** The keys whose pending writes may make an item, each with the notes that it had before. */
-  private readonly making = new Map<string, readonly string[]>()
+  /** The keys whose pending writes may make an item, each with the notes that it had before, or `null` once it is made. */
+  private readonly making = new Map<string, readonly string[] | null>()
 
   constructor(book: IdBook) {
     this.book = book
   }
 
   saw(id: string, ledger: Ledger | undefined): void {
-    if (!ledger) this.making.delete(id)
-    else if (!this.making.has(id) && mayMakeItem(ledger)) this.making.set(id, this.notesOf(id))
+    if (!ledger) return void this.making.delete(id)
+    const stage = stageOf(ledger)
+    const before = this.making.get(id)
+    if (stage === 'making' ? !before : stage === 'made' && before === undefined) this.making.set(id, this.notesOf(id))
   }
 
-  async missed(id: string): Promise<void> {
+  /** For a ledger that was read, and so may show another store's work. */
+  async catchUp(id: string, ledger: Ledger | undefined): Promise<void> {
+    if (ledger) this.saw(id, ledger)
     const before = this.making.get(id)
-    if (!before) return
-    const isNamed = !isProvisional(this.book.serverId(keyOf(id) as ItemId))
-    if (!isNamed) await this.book.load()
+    if (!before || (ledger && stageOf(ledger) === 'making')) return
+    if (isProvisional(this.book.serverId(keyOf(id) as ItemId))) await this.book.load()
     // An upsert of an item that the server had leaves no note, so this comes often. There are few of these, and many ids.
     else if (this.notesOf(id).every((name) => before.includes(name))) await this.book.loadAdded()
+    this.making.set(id, null)
   }
 
   private notesOf(id: string): readonly string[] {
@@ -36,11 +40,10 @@ export class Handovers {
   }
 }
 
-function mayMakeItem({ writes, base }: Ledger): boolean {
-  const isNew = !(base.local as ItemEntry | undefined)?.item
-  // A key may have very many writes, and an edit carries the `op` of the one before it.
-  return [writes[0], writes.at(-1)].some((write) => {
-    const { op } = (write!.local ?? {}) as ItemEntry
-    return op === 'upsert' || (op === 'insert' && isNew)
-  })
+/** An edit carries the `op` of the write before it, so the oldest and the newest of very many writes tell enough. */
+function stageOf({ writes, base }: Ledger): 'making' | 'made' | 'editing' {
+  const ops = [writes[0], writes.at(-1)].map((write) => (write!.local as ItemEntry | undefined)?.op)
+  if (ops.includes('upsert')) return 'making'
+  if (!ops.includes('insert')) return 'editing'
+  return (base.local as ItemEntry | undefined)?.item ? 'made' : 'making'
 }

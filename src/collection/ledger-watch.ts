@@ -15,18 +15,20 @@ export class LedgerWatch implements Witness {
     this.handovers = new Handovers(book)
   }
 
-  /** When the item of a pending insert was made, so that a backlog of them is sent in that order. */
+  /** When a key's pending writes began, in the thousandths of a millisecond that an item's `order` has. */
   readonly rankOf = (id: string): number => this.orders.get(id) ?? 0
 
   saw(id: string, ledger: Ledger | undefined): void {
     this.handovers.saw(id, ledger)
     if (!ledger) return void this.orders.delete(id)
-    const { order } = (ledger.writes[0]!.local ?? {}) as ItemEntry
-    if (order !== undefined) this.orders.set(id, order)
+    const { local, createdAt } = ledger.writes[0]!
+    // An edit may name an item that was made in the same millisecond.
+    this.orders.set(id, (local as ItemEntry | undefined)?.order ?? createdAt * 1000 + 999)
     if (ledger.base.local) for (const listener of this.baseListeners) listener(id, ledger.base.local as ItemEntry)
   }
 
-  missed(id: string): Promise<void> {
-    return this.handovers.missed(id)
+  async read(id: string, ledger: Ledger | undefined): Promise<void> {
+    await this.handovers.catchUp(id, ledger)
+    this.saw(id, ledger)
   }
 }

@@ -4,6 +4,7 @@ import { startTimer, type Timer } from '../clock.js'
 import { backoff } from '../engine/backoff.js'
 import { FetchCall, type FetchStep } from '../engine/fetch-call.js'
 import { isFetcherResult } from '../fetcher-result.js'
+import type { Doubter } from './checks.js'
 import type { Core } from './core.js'
 import { ALL, byId, checkArray } from './entries.js'
 import { PushHistory } from './push-history.js'
@@ -30,9 +31,14 @@ export function liveWork(
   let call: FetchCall | undefined
   let timer: Timer | undefined
   let history: PushHistory | undefined
+  let doubter: Doubter | undefined
 
   function subscribe(): void {
-    history = new PushHistory(core, ids)
+    const own = (history = new PushHistory(core, ids))
+    doubter = {
+      stillDoubts: (id) => own.differsFromHere(id),
+      onFailure: () => void (own === history && send({ type: 'check.failed' })),
+    }
     call = new FetchCall((step) => send(eventOf(step)), report)
     call.start({ fetch }, undefined, undefined)
   }
@@ -44,9 +50,7 @@ export function liveWork(
     } finally {
       if (isFirst) history!.firstPushStored()
       request.end()
-      const { pushes } = request
-      for (const id of request.passedOver)
-        core.checks.doubt(id, () => pushes === history && send({ type: 'check.failed' }))
+      for (const id of request.passedOver) core.checks.doubt(id, doubter)
     }
   }
 

@@ -19,8 +19,8 @@ interface Value {
   readonly item: Fields | undefined
   /** A write left it, or was made over it. */
   readonly isWritten: boolean
-  /** The server has been asked since. */
-  isChecked?: boolean
+  /** How many pushes have repeated an older value since. */
+  repeats?: number
 }
 
 /**
@@ -32,7 +32,8 @@ export class PushHistory {
   private readonly ids: ReadonlySet<ItemId> | undefined
   /** The notes of the added items that this subscription's lists are new enough to have. */
   private covered: Set<string>
-  private taken = new Set<string>()
+  /** For each added item that is not covered, how many lists have lacked it. */
+  private misses = new Map<ItemId, number>()
   /** By the server's id. */
   private readonly pushed = new Map<ItemId, Fields>()
   /** By key id, the server's values that have come some other way and that the pushes have not reached yet. Oldest first. */
@@ -70,14 +71,17 @@ export class PushHistory {
     return covers
   }
 
-  /** The keys of the added items that a list lacks and does not cover, each once. They may be too new for it, or deleted. */
+  /** The keys to check of the added items that a list lacks and does not cover. They may be too new for it, or deleted. */
   takeUnlisted(): string[] {
-    const { core } = this
-    const waiting = [...core.book.added].filter(([, { names }]) => !names.every((name) => this.covered.has(name)))
-    const untaken = waiting.filter(([, { names }]) => !names.every((name) => this.taken.has(name)))
-    this.taken = new Set(waiting.flatMap(([, { names }]) => names))
-    const isDeleted = (id: string): boolean => equal(core.peek(id)?.value, {})
-    return untaken.map(([key]) => keyId(key)).filter((id) => !isDeleted(id))
+    const unlisted = [...this.core.book.added].filter(([, { names }]) => !names.every((name) => this.covered.has(name)))
+    this.misses = new Map(unlisted.map(([key]) => [key, (this.misses.get(key) ?? 0) + 1]))
+    return [...this.misses].flatMap(([key, count]) => (isTimeToAsk(count) ? keyId(key) : []))
+  }
+
+  /** Whether the latest push disagrees with what the key holds now, or may do. */
+  differsFromHere(id: string): boolean {
+    const held = this.core.peek<ItemEntry>(id)
+    return !held || !this.wasLastPushed(id, held.value.item)
   }
 
   /** Takes in what the latest push says of a key. */
@@ -101,10 +105,9 @@ export class PushHistory {
     const isBehind = isKnown ? values.length > 0 : values.some(({ isWritten }) => isWritten)
     const latest = values.at(-1)!
     if (!isBehind || isPushed(latest)) return edited?.has(id) ? 'doubtful' : isKnown ? 'known' : 'new'
-    // A repeat may mean that a write was taken back, so that is asked once. It may come for ever, as when a fetch gives more fields.
-    if (isRepeated && (latest.isChecked || !latest.isWritten)) return 'old'
-    latest.isChecked = true
-    return 'doubtful'
+    if (!isRepeated) return 'doubtful'
+    // A repeat may mean that a write was taken back. Against a fetch it is no news: that may just give more fields.
+    return latest.isWritten && isTimeToAsk((latest.repeats = (latest.repeats ?? 0) + 1)) ? 'doubtful' : 'old'
   }
 
   private follows(id: string): boolean {
@@ -138,4 +141,9 @@ export class PushHistory {
     const serverId = this.core.book.serverId(keyOf(id) as ItemId)
     return (!this.edited || this.pushed.has(serverId)) && equal(this.pushed.get(serverId), item)
   }
+}
+
+/** A doubt may be repeated for ever, as when a list leaves an item out on purpose. So it is asked about ever more rarely. */
+function isTimeToAsk(repeats: number): boolean {
+  return Number.isInteger(Math.log2(repeats))
 }

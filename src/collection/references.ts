@@ -86,10 +86,10 @@ async function serverIdOf(core: Core, from: ItemId, { field, id, target }: Refer
   await outbox.recount(id)
   if (!isNamed() && outbox.has(id)) {
     const { named, followers } = book.awaitName(id)
-    // Within one collection the writes that wait could hold every turn, so they wait only for one that has its turn.
-    const hasTurn = outbox.sending.hasTurn(id)
+    // Within one collection the writes that wait could hold every turn, so they wait only for a turn that has begun.
+    const turn = outbox.sending.endOfTurn(id)
     const tried = outbox.sending.tryNow([id])
-    if (hasTurn || target !== core) await Promise.race([named, tried])
+    if (turn || target !== core) await Promise.race([named, target === core ? turn : tried])
     if (!isNamed() && outbox.has(id)) {
       followers.set(`${core.engine.records!.origin}${keyId(from)}`, () => core.outbox.sending.want([keyId(from)]))
       throw new StoreError(

@@ -8,10 +8,6 @@ export class Line {
     return this.ids.size
   }
 
-  [Symbol.iterator](): Iterator<string> {
-    return this.ids.values()
-  }
-
   has(id: string): boolean {
     return this.ids.has(id)
   }

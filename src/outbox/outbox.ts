@@ -36,10 +36,10 @@ export interface OutboxOptions extends SyncOptions<unknown, unknown> {
 
 /** Follows what this store knows of each key's pending writes. */
 export interface Witness {
-  /** The ledger may have only its newest writes. */
+  /** This store has saved the ledger. */
   saw(id: string, ledger: Ledger | undefined): void
-  /** Another store has ended the key's writes. They count as pending here until this resolves. */
-  missed(id: string): Promise<void>
+  /** It has read the ledger, perhaps with only the newest writes, and acts on that once this resolves. */
+  read(id: string, ledger: Ledger | undefined): Promise<void>
 }
 
 /** A mutable store's pending and rejected writes, on every key. */
@@ -115,8 +115,7 @@ export class Outbox implements OutboxPort {
       }
       this.disowned.delete(id)
       if (ledger?.error && !this.errors.has(id)) this.errors.set(id, errorOf(ledger.error))
-      if (!ledger && this.witness) await this.witness.missed(id)
-      this.witness?.saw(id, ledger)
+      if (this.witness) await this.witness.read(id, ledger)
       this.found(id, ledger?.writes.length ?? 0)
       return ledger
     })
@@ -232,8 +231,10 @@ export class Outbox implements OutboxPort {
   /** Learns what the storage holds, and gives the number of keys with pending writes in it. */
   scan(): Promise<number> {
     return reading(async () => {
+      const known = this.sending.counts.size
       const listed = await this.ledgers.ids()
       await inBatches(new Set([...listed, ...this.sending.counts.keys()]), (id) => this.recount(id))
+      if (this.sending.counts.size > known) this.sending.restoreOrder()
       await this.rejected.refresh()
       return listed.length
     })
@@ -247,8 +248,7 @@ export class Outbox implements OutboxPort {
       const isDone = await engine.locks.local.run(id, async () => {
         const head = await this.ledgers.head(id)
         if (this.disowned.has(id) || (head && head.version < engine.records!.version)) return false
-        if (!head && this.witness) await this.witness.missed(id)
-        this.witness?.saw(id, head)
+        if (this.witness) await this.witness.read(id, head)
         this.found(id, head ? countOf(head) : 0)
         return true
       })

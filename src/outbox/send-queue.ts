@@ -14,6 +14,8 @@ interface Turn {
   readonly probe: boolean
   /** Someone asked for an attempt after this one had begun. */
   again: boolean
+  ended?: Promise<void>
+  onEnd?: () => void
 }
 
 /** A `sync()` that waits for these keys, of which only the turns after `since` count. */
@@ -27,7 +29,7 @@ interface SyncCall {
 export class SendQueue implements SendingWork {
   /** The number of pending writes, for each key that has some. */
   readonly counts = new Map<string, number>()
-  /** A collection sets this. Keys that are tried all at once then go in its order, lowest first. */
+  /** A collection sets this. It says how old a key's writes are. */
   rankOf: ((id: string) => number) | undefined
   private readonly asked = new Line()
   private readonly backlog = new Line()
@@ -76,12 +78,26 @@ export class SendQueue implements SendingWork {
     if (this.park(id)) this.tell({ type: 'backlog.grew' })
   }
 
-  hasTurn(id: string): boolean {
-    return this.turns.has(id)
+  /** Puts the keys back in the order that their writes were made, which a storage's listing does not keep. */
+  restoreOrder(): void {
+    const { rankOf, counts, backlog } = this
+    for (const [id, count] of rankOf ? [...counts].sort(([a], [b]) => rankOf(a) - rankOf(b)) : []) {
+      counts.delete(id)
+      counts.set(id, count)
+      if (!backlog.has(id)) continue
+      backlog.delete(id)
+      backlog.add(id)
+    }
+  }
+
+  /** If the key has a turn, a promise of its end. */
+  endOfTurn(id: string): Promise<void> | undefined {
+    const turn = this.turns.get(id)
+    return turn && (turn.ended ??= new Promise((resolve) => (turn.onEnd = resolve)))
   }
 
   want(ids: Iterable<string>): void {
-    for (const id of this.ranked(ids)) {
+    for (const id of ids) {
       const turn = this.turns.get(id)
       if (turn) turn.again = true
       else this.ask(id)
@@ -105,6 +121,7 @@ export class SendQueue implements SendingWork {
     const turn = this.turns.get(id)
     if (!turn) return
     this.turns.delete(id)
+    turn.onEnd?.()
     const isClean = !this.counts.has(id)
     if (isClean || holdMs > 0) this.settle(id, Infinity)
     else if (outcome === 'failed' || outcome === 'skipped') this.settle(id, turn.number)
@@ -168,12 +185,6 @@ export class SendQueue implements SendingWork {
   }
 
   allow(count: number): void {
-    if (this.rankOf && count === Infinity && this.allowance < this.backlog.size) {
-      for (const id of this.ranked(this.backlog)) {
-        this.backlog.delete(id)
-        this.backlog.add(id)
-      }
-    }
     const probing = [...this.turns.values()].filter(({ probe }) => probe).length
     this.allowance = Math.max(0, Math.min(count - probing, this.backlog.size))
   }
@@ -193,11 +204,6 @@ export class SendQueue implements SendingWork {
   }
 
   toJSON(): undefined {}
-
-  private ranked(ids: Iterable<string>): Iterable<string> {
-    const { rankOf } = this
-    return rankOf ? [...ids].sort((a, b) => rankOf(a) - rankOf(b)) : ids
-  }
 
   private tell(event: RegistryEvent): void {
     if (!this.isStopped) this.engine.registry.send(event)

@@ -1,7 +1,7 @@
 import { WriteRejected } from 'storechart'
 import { expect, test } from 'vitest'
 import { listen, opened } from '../kit/listen.js'
-import { expectStoreError, reasonOf, settle } from '../kit/promises.js'
+import { expectStoreError, gate, reasonOf, settle } from '../kit/promises.js'
 import { BASIC, eventually, local, remoteOnly, setUp } from './open.js'
 
 const [ann, bob] = [
@@ -168,4 +168,18 @@ test.each([
   const messages = rejected.map(({ error }) => error.message)
   expect(messages).toContainEqual(expect.stringContaining("each needs the other's id"))
   expect([first.server.items(), second.server.items()]).toEqual([[], []])
+})
+
+test('writes that wait for a failing insert give up their turns, so that it can be tried again', async () => {
+  const failure = gate()
+  let calls = 0
+  const insertOne = (...given) =>
+    calls++ > 0 ? server.remote.insertOne(...given) : failure.passed.then(() => expect.fail('offline'))
+  const { posts, server } = setUp([], { syncConcurrency: 2, remote: { insertOne } })
+  const first = await posts.insertOne({ text: 'a' }, { wait: 'local' })
+  const second = await posts.insertOne({ text: 'b', parent: first.id }, { wait: 'local' })
+  await posts.insertOne({ text: 'c', parent: second.id }, { wait: 'local' })
+  await settle()
+  failure.open()
+  await eventually(() => server.items().map(({ text }) => text), ['a', 'b', 'c'])
 })

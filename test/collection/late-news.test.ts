@@ -224,3 +224,18 @@ test('an open list stops being pending when the write is sent, though the storag
     undefined,
   ])
 })
+
+test('a new item stays listed when another collection sends its insert, and this one the edit behind it', async () => {
+  const { posts, server, storage, open } = setUp([a], { paused: true })
+  const other = open({ storage: deafTo(storage, isNote) })
+  await other.findAll()
+  await other.insertOne({ id: 7, text: 'new' })
+  await other.updateOne({ id: 7, text: 'edited' })
+  server.check = (form) => form === 'updateOne' && expect.fail('offline')
+  posts.resume()
+  await posts.sync()
+  posts.pause()
+  server.check = () => {}
+  other.resume()
+  expect([await other.sync(), textsOf(await other.findAll(local))]).toEqual([{ pending: 0 }, ['a', 'edited']])
+})

@@ -1,14 +1,14 @@
 import { Observable } from 'rxjs'
 import { expect, test } from 'vitest'
 import { listen } from '../kit/listen.js'
-import { settle } from '../kit/promises.js'
+import { gate, settle } from '../kit/promises.js'
 import { deafTo } from '../kit/storages.js'
 import { a, b, local, remoteOnly, setUp, textsOf } from './open.js'
 
 /** An open list that has had the server's first push. `shown()` gives each list since, less repeats. */
-async function following(options = {}) {
+async function following(options = {}, forms = {}) {
   let feed
-  const place = setUp([a, b], { remote: { observeAll: () => new Observable((next) => void (feed = next)) } })
+  const place = setUp([a, b], { remote: { ...forms, observeAll: () => new Observable((next) => void (feed = next)) } })
   const posts = place.open(typeof options === 'function' ? options(place) : options)
   const reader: any = listen(posts.observeAll())
   await settle()
@@ -119,14 +119,14 @@ test('a push that comes while the one before is being checked is not lost', asyn
   expect(shown().at(-1)).toBe('two,b')
 })
 
-test('pushes that go on repeating themselves cost one request for a write, and none for a fetch', async () => {
+test('pushes that go on repeating themselves are checked ever more rarely for a write, and never for a fetch', async () => {
   const { posts, server, push, shown } = await following()
   server.rows.set(2, { ...b, text: 'b in full' })
   await posts.findOne(2, remoteOnly)
   await posts.updateOne(edit('mine'))
   server.takeCalls()
-  for (let count = 0; count < 3; count++) await push(a, b)
-  expect([shown().at(-1), server.takeCalls()]).toEqual(['mine,b in full', [['findOne', 1]]])
+  for (let count = 0; count < 20; count++) await push(a, b)
+  expect([shown().at(-1), server.takeCalls()]).toEqual(['mine,b in full', Array(5).fill(['findOne', 1])])
 })
 
 test('a pushed value that another collection stores while this one waits for the lock costs no request', async () => {
@@ -160,4 +160,43 @@ test('a push that met a pending write is checked also when another collection se
     ['updateOne', edit('mine')],
     ['findOne', 1],
   ])
+})
+
+test('an edit that is taken back after a late push was checked is shown so, though no push ever had it', async () => {
+  const { posts, server, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  await push(a, b)
+  server.rows.set(1, a)
+  await push(a, b)
+  expect(shown()).toEqual(['a,b', 'mine,b', 'a,b'])
+})
+
+test('a push that lags behind many inserts starts few checks, and the next push ends the rest', async () => {
+  const answered = gate()
+  const asked: number[] = []
+  const { posts, server, push } = await following(
+    {},
+    { findOne: (id) => (asked.push(id), answered.passed.then(() => server.rows.get(id))) },
+  )
+  await posts.insertMany(Array.from({ length: 40 }, (_, n) => ({ text: `new ${n}` })))
+  await push(a, b)
+  await push(...server.items())
+  answered.open()
+  await settle()
+  expect([asked.length, (await posts.findAll(local)).length]).toEqual([8, 42])
+})
+
+test('a check that another collection’s older list overtakes is made again', async () => {
+  const { posts, server, open, push, shown } = await following()
+  await posts.updateOne(edit('mine'))
+  const [list, check] = [server.hold('findAll'), server.hold('findOne')]
+  const listed = open({ maxAge: 1000 }).findAll(remoteOnly)
+  await list.reached
+  await push(server.rows.set(1, edit('theirs')).get(1), b)
+  await check.reached
+  list.release()
+  await settle()
+  check.release()
+  await Promise.all([listed, settle()])
+  expect(shown().at(-1)).toBe('theirs,b')
 })

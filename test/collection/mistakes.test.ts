@@ -1,7 +1,7 @@
 import { WriteConflict, WriteRejected } from 'storechart'
 import { fileStorage } from 'storechart/file'
 import { expect, test } from 'vitest'
-import { expectStoreError, reasonOf } from '../kit/promises.js'
+import { expectStoreError, reasonOf, settle } from '../kit/promises.js'
 import { tempFolder } from '../storage/temp-folder.js'
 import { a, b, eventually, local, remoteOnly, setUp } from './open.js'
 
@@ -72,3 +72,28 @@ test.each(['start-up', 'resume'])(
     expect(server.items().map(({ n }) => n)).toEqual(numbers)
   },
 )
+
+test.each([false, true])(
+  'an edit that names a new item is sent after that item, with a restart: %s',
+  async (restarts) => {
+    const { posts, server, restart } = setUp([a], { paused: true, syncConcurrency: 1 })
+    await posts.insertOne({ id: 'z' })
+    await posts.updateOne({ ...a, parent: 'z' })
+    const next = restarts ? await restart() : posts
+    next.resume()
+    await next.sync()
+    expect(server.takeCalls().map(([form]) => form)).toEqual(['insertOne', 'updateOne'])
+  },
+)
+
+test('inserts that keep failing do not hold up the backlog behind them', async () => {
+  const { posts, server, clock } = setUp([], { paused: true, syncConcurrency: 1 })
+  server.check = (_, { n }) => n < 3 && expect.fail('server error')
+  await posts.insertMany(Array.from({ length: 50 }, (_, n) => ({ n })))
+  posts.resume()
+  for (let round = 0; round < 2; round++) {
+    await settle()
+    await clock.advance(4000)
+  }
+  await eventually(() => server.items().length, 47)
+})

@@ -1,7 +1,7 @@
 import { memoryStorage } from 'storechart'
 import { createCollection } from 'storechart/collection'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { gate, settle } from '../kit/promises.js'
+import { gate } from '../kit/promises.js'
 import { openPager, openPosts, pagedServer, post } from './paged-posts.js'
 
 test('a refresh after a confirmed write does not join one that began before it', async () => {
@@ -98,14 +98,12 @@ test('an edit of a placed item does not bring it to the top of a pager that has 
   expect(await older.now()).toBe('t1 t2 > 1p')
 })
 
-test('the next numbered page after a delete skips no item', async () => {
+test.each(['server', 'local'])('the next numbered page after a delete with wait: %s skips no item', async (wait) => {
   const posts = openPosts(pagedServer(6))
   const pager = await openPager(posts, {}, 1)
-  await posts.deleteOne(1)
-  await settle()
+  await posts.deleteOne(1, { wait })
   await pager.loadNext()
-  await pager.loadNext()
-  expect(await pager.now()).toBe('t2 t3 t4 t5 t6 3p')
+  expect((await pager.loadNext()).items.map(({ id }) => id)).toEqual([2, 3, 4, 5, 6])
 })
 
 test.each(['', false])('a cursor of %j ends the list', async (next) => {

@@ -117,7 +117,8 @@ export class CollectionRun extends Stage {
     await this.#checkPagersConverge()
     await this.#checkOldIdsResolve()
     await this.#checkRepliesFindTheirPosts()
-    oracle.checkReports(isInjected)
+    // If the disk fails to give another process's pending write, the item is left out of a list with this error.
+    oracle.checkReports((error) => isInjected(error) || (error.code === 'UNSYNCED' && !this.hasSoundDisk()))
     await this.checkNothingIsLeft()
     assert.equal(this.server.pushes.count, 0, 'A live form was never left.')
   }

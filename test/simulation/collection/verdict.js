@@ -149,7 +149,8 @@ export class Verdict {
     const tagOf = (id) => this.#all('applied').find((event) => event.id === id)?.tag
     for (const { tag, edit, parent, at } of this.#all('applied')) {
       const meant = this.#editsOf(tag).find((one) => one.edit === edit)?.parentTag
-      if (meant === undefined) continue
+      // An edit that waits behind an insert is merged with what the other line has made of the item.
+      if (meant === undefined || (this.#mayHaveTwoLines(tag) && tagOf(parent) !== undefined)) continue
       assert.ok(tagOf(parent) === meant || typeof parent === 'string', `At ${at} item ${tag} has the wrong parent.`)
     }
   }
