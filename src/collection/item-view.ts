@@ -58,12 +58,12 @@ export interface Items {
 }
 
 export function itemsOf(core: Core, found: readonly Found[]): Items {
-  // Two keys become one item if an insert's reply came while they were being read.
+  // Two keys become one item if an insert's reply came while they were being read. Pending writes are the newer.
   const items = new Map<unknown, Fields>()
   for (const response of found) {
     const item = response && core.itemOf(response.value)
     const id = item?.[core.options.idField]
-    if (item && !items.has(id)) items.set(id, item)
+    if (item && (!items.has(id) || response.pending)) items.set(id, item)
   }
   return { items: [...items.values()], pending: found.some((response) => response?.pending) }
 }

@@ -239,3 +239,21 @@ test('a new item stays listed when another collection sends its insert, and this
   other.resume()
   expect([await other.sync(), textsOf(await other.findAll(local))]).toEqual([{ pending: 0 }, ['a', 'edited']])
 })
+
+test('a list shows the pending edit of an insert whose reply comes while the list’s items are being read', async () => {
+  const { posts, server, storage } = setUp([a], { memory: false })
+  server.losesReplies = true
+  server.adds = { text: 'as the server has it' }
+  const { id } = await posts.insertOne({ text: 'new' })
+  await posts.updateOne({ id, text: 'edited' })
+  await posts.findAll()
+  await storage.delete('posts/values/~1')
+  const slow = server.hold('findOne')
+  const list = posts.findAll()
+  await slow.reached
+  server.losesReplies = false
+  server.check = (form) => form === 'updateOne' && expect.fail('offline')
+  await posts.sync()
+  slow.release()
+  expect(await list).toEqual([a, { id: 100, text: 'edited' }])
+})
