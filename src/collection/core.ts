@@ -164,12 +164,18 @@ export class Core {
   }
 
   private async hearNotice(kind: string | undefined, name: string | undefined): Promise<void> {
+    if (kind === 'outbox') this.doubtFirstKey(keyOf(name!))
     await this.book.notice(kind, name)
     if (kind !== 'ids') return
     // Until this late notice the item may have been read or written here under the server's id, apart from its first key.
     const [key, id] = keyOf(name!) as [ItemId, ItemId]
     if (this.book.serverId(key) === id && (await this.read(id, LOCAL).catch(() => undefined)))
       this.checks.doubt(keyId(key))
+  }
+
+  /** A store that had not heard of an item's id has written under it, and may end before it learns of the first key. */
+  private doubtFirstKey(key: unknown): void {
+    if (isItemId(key) && this.book.firstId(key) !== key) this.checks.doubt(keyId(this.book.firstId(key)))
   }
 
   private reload(): void {

@@ -257,3 +257,13 @@ test('a list shows the pending edit of an insert whose reply comes while the lis
   slow.release()
   expect(await list).toEqual([a, { id: 100, text: 'edited' }])
 })
+
+test('an edit under the server’s id holds, though the collection that made it never hears of the first id', async () => {
+  const { posts, storage, open } = setUp()
+  const other = open({ storage: deafTo(storage) })
+  await other.sync()
+  await posts.insertOne({ text: 'a' })
+  await other.updateOne({ id: 100, text: 'b' })
+  await other.close()
+  await eventually(() => posts.findAll(local), [{ id: 100, text: 'b' }])
+})
