@@ -2,7 +2,7 @@ import { invalidOption, show } from '../../src/check-options.js'
 import type { PageRequest } from '../../src/collection/index.js'
 import type { buildUrl } from './build-url.js'
 import { isRecord } from './json-body.js'
-import type { RestParams } from './rest-options.js'
+import type { RestParams } from './list-options.js'
 
 type Query = NonNullable<Parameters<typeof buildUrl>[2]>
 

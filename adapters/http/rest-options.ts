@@ -1,21 +1,8 @@
-import { aFunction, aName, checkOption, checkOptions, oneOf, optionsOf, type Rule } from '../../src/check-options.js'
-import type { IdOf, Page } from '../../src/collection/index.js'
+import { aFunction, aName, checkOption, checkOptions, oneOf, optionsOf } from '../../src/check-options.js'
+import type { IdOf } from '../../src/collection/index.js'
 import { type HttpHeaders, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
 import type { HttpUpdaterOptions } from './http-updater.js'
-
-/** The names of the query parameters that ask for a page. The defaults are json-server's. */
-export interface RestParams {
-  /** Default `'_page'`. */
-  page?: string | undefined
-  /** Default `'_limit'`. */
-  size?: string | undefined
-  /** Default `'cursor'`. */
-  cursor?: string | undefined
-  /** Default `'_sort'`. */
-  sort?: string | undefined
-  /** Default `'_order'`. With `false` a descending field keeps its minus sign, as in `sort=-date`. */
-  order?: string | false | undefined
-}
+import { type ListOptions, listRules } from './list-options.js'
 
 /** Where the server sends events. Each event holds the whole item or list, and `null` says that an item is gone. */
 export interface RestLive<Id> {
@@ -26,18 +13,14 @@ export interface RestLive<Id> {
   event?: string | undefined
 }
 
-export interface RestOptions<T, F extends string = 'id'> extends Pick<HttpOptions<never, T>, 'schema' | 'fetch'> {
+export interface RestOptions<T, F extends string = 'id'>
+  extends Pick<HttpOptions<never, T>, 'schema' | 'fetch'>, ListOptions {
   /** Headers for every request. A function is called for each attempt, so it can give a renewed token. */
   headers?: HttpHeaders | (() => HttpHeaders | PromiseLike<HttpHeaders>) | undefined
   /** The same as the collection's. Default `'id'`. */
   idField?: F | undefined
   /** How an update is sent. The body is always the whole item. Default `'PUT'`. */
   method?: 'PUT' | 'PATCH' | undefined
-  params?: RestParams | undefined
-  /** Reads many items with `?id=1&id=2`. A string names the parameter, which is otherwise `idField`. */
-  findMany?: boolean | string | undefined
-  /** Finds the items, and any cursors and total, in a list's body that is not a bare array. */
-  readList?: ((body: unknown, headers: Headers) => Page<unknown> | readonly unknown[]) | undefined
   /** The tag for `If-Match` of an item that came in a list, and so without an `ETag` of its own. */
   etagOf?: ((item: NoInfer<T>) => string | undefined) | undefined
   /** Overrides what an answer means for a write. `key` is the id, which an insert may lack. */
@@ -57,18 +40,12 @@ export interface Rest extends RestOptions<Fields, string> {
 
 export function restOf(baseUrl: string | URL, options: RestOptions<Fields, string>): Rest {
   const isUrl = (value: unknown): boolean => value instanceof URL || (typeof value === 'string' && value !== '')
-  const aNameOr = (...others: boolean[]): Rule => [
-    `a parameter's name or ${others.join(' or ')}`,
-    (value, path) => others.includes(value as boolean) || aName[1](value, path),
-  ]
   checkOption('baseUrl', baseUrl, ["the list's URL, such as '/api/posts'", isUrl])
   checkOptions(options, {
     ...httpRules,
     idField: aName,
     method: oneOf('PUT', 'PATCH'),
-    params: optionsOf({ page: aName, size: aName, cursor: aName, sort: aName, order: aNameOr(false) }),
-    findMany: aNameOr(true, false),
-    readList: aFunction,
+    ...listRules(),
     etagOf: aFunction,
     classify: aFunction,
     live: optionsOf({
