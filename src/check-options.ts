@@ -7,6 +7,7 @@ export const aFunction: Rule = ['a function', (value) => typeof value === 'funct
 export const aBoolean: Rule = ['true or false', (value) => typeof value === 'boolean']
 export const aName: Rule = ['a string that is not empty', (value) => typeof value === 'string' && value !== '']
 export const anAmount: Rule = ['a number, 0 or more', (value) => typeof value === 'number' && value >= 0]
+export const aLimit: Rule = ['a number above 0, or Infinity', (value) => typeof value === 'number' && value > 0]
 export const aCount: Rule = [
   'a whole number, 0 or more',
   (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= 0),

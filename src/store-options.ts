@@ -56,6 +56,11 @@ export interface StoreOptions<K, R, L = Fetched<R>, V = L> {
   memory?: MemoryPolicy<NoInfer<K>, NoInfer<V>> | Pick<Cache<NoInfer<K>, unknown>, 'get'> | false | undefined
   /** Default: a failed fetch is not tried again. */
   retry?: RetryOptions | undefined
+  /**
+   * Milliseconds that a fetcher has for its answer, or a live one for its first. It is then aborted, and has failed
+   * with `TIMEOUT`. Each fallback and retry gets as long. Default: no limit.
+   */
+  fetchTimeout?: number | undefined
   /** Milliseconds after a fetch in which another is answered with the same value. Default 0. */
   dedupeWindow?: number | undefined
   /** The version of the stored form. Default 0. */

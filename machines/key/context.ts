@@ -37,6 +37,8 @@ export interface FetchRun {
   readonly shared: boolean
   readonly retry: number
   readonly fallback: number
+  /** How many of its requests were given up for a new one, because they had no answer. */
+  readonly replaced: number
   /** What became of sending the pending writes before this fetch. */
   readonly writes: 'untried' | 'sent' | 'overridden'
   readonly live: boolean
@@ -76,6 +78,7 @@ export const NEW_RUN: FetchRun = {
   shared: false,
   retry: 0,
   fallback: 0,
+  replaced: 0,
   writes: 'untried',
   live: false,
   answered: false,

@@ -59,6 +59,8 @@ type FetchResult =
   | (Parcel & { readonly type: 'fetch.erred' })
   | (Parcel & { readonly type: 'fetch.failed' })
   | { readonly type: 'fetch.ended' }
+  /** A reader insists on the network, and the request has had no answer for too long to be worth joining. */
+  | { readonly type: 'fetch.overdue' }
   | (Settled & { readonly type: 'fetch.stored' })
   | (Settled & { readonly type: 'fetch.confirmed' })
   /** Another store changed the key first. `answers` when what it left will do for the waiting readers. */

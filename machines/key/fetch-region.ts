@@ -18,6 +18,8 @@ const whenFailed = [
  *
  * - Pending writes are sent before a fetch, and nothing fetched is stored over them.
  * - A request that went out before a write, a prime, a clear or an invalidation stores nothing.
+ * - A reader that insists on the network replaces an overdue request, whose readers wait on. Each replacement gets twice
+ *   as long, so that steady refreshes cannot starve a slow request.
  */
 export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
   description: 'Gets the value from the network.',
@@ -64,7 +66,7 @@ export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
       },
     },
     fetching: {
-      description: 'Waits for the fetcher.',
+      description: 'Waits for the fetcher, which fails if it outlasts fetchTimeout.',
       entry: 'callFetcher',
       on: {
         'fetch.yielded': [
@@ -81,7 +83,9 @@ export const fetchRegion = /* @__PURE__ */ keySetup.createStateConfig({
         'fetch.wanted': [
           { guard: 'isOvertaken', ...startOver },
           { guard: 'hasAnswered', actions: ['answerWithLatest', 'askForSync'] },
+          { guard: 'wantsNetwork', actions: 'checkRequestAge' },
         ],
+        'fetch.overdue': { target: 'preparing', actions: ['abortFetch', 'countReplacement'] },
         'write.accepted': whenOvertaken,
         'value.primed': whenOvertaken,
         'outbox.changed': whenOvertaken,

@@ -83,6 +83,7 @@ export const keySetup = /* @__PURE__ */ setup({
     missLeadsToPlainFetch: ({ context: { changing, lookups, pending, traits } }) =>
       !changing && !pending && !traits.hasSource && !traits.preparesFetch && lookups[0]?.policy === 'cached',
     needsPreparing: ({ context }) => context.traits.preparesFetch || context.pending,
+    wantsNetwork: ({ event }) => !(event as EventOf<'fetch.wanted'>).shared,
     insistsOnNetwork: ({ context, event }) => context.run.shared && !(event as EventOf<'fetch.wanted'>).shared,
     takesRemote: ({ context }) => context.traits.takesRemote,
     isOvertaken: ({ context }) => context.run.overtaken,
@@ -186,7 +187,12 @@ export const keySetup = /* @__PURE__ */ setup({
     beginRun: assignIfNew(({ context, event }) => ({
       run: context.traits.preparesFetch && event.type === 'fetch.wanted' && event.shared ? SHARED_RUN : NEW_RUN,
     })),
-    countRetry: assign(({ context: { run } }) => ({ run: { ...NEW_RUN, shared: run.shared, retry: run.retry + 1 } })),
+    countRetry: assign(({ context: { run } }) => ({
+      run: { ...NEW_RUN, shared: run.shared, retry: run.retry + 1, replaced: run.replaced },
+    })),
+    countReplacement: assign(({ context: { run } }) => ({
+      run: { ...NEW_RUN, retry: run.retry, replaced: run.replaced + 1 },
+    })),
     countFallback: assign((step) => withRun(step, { fallback: step.context.run.fallback + 1, answered: false })),
     noteWritesFound: assignIfNew(() => ({ pending: true })),
     noteWritesSent: assign((step) => withRun(step, { writes: 'sent', shared: false })),
@@ -201,6 +207,7 @@ export const keySetup = /* @__PURE__ */ setup({
     noteDropped: assign((step) => withRun(step, { dropped: true })),
     prepareFetch: ({ context }) => context.work.fetches.prepare(context.run),
     callFetcher: ({ context }) => context.work.fetches.request(context.run),
+    checkRequestAge: ({ context }) => context.work.fetches.checkAge(context.run),
     storeOutcome: (step) => step.context.work.fetches.store(parcelOf(step), step.context.run),
     rememberOutcome: (step) => step.context.work.fetches.noteStored(parcelOf(step)),
     startRetryTimer: ({ context }) => context.work.fetches.wait(context.run.retry),

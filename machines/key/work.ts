@@ -55,8 +55,13 @@ export interface ChangeWork {
 export interface FetchWork {
   /** Sends `fetch.prepared`, `fetch.needless` or `writes.found`. */
   prepare(run: FetchRun): void
-  /** Calls the fetcher, or asks a live one for more. Sends `fetch.yielded`, `.erred`, `.failed` or `.ended`. */
+  /**
+   * Calls the fetcher, or asks a live one for more. Sends `fetch.yielded`, `.erred`, `.failed` or `.ended`. A call that
+   * has no first outcome within `fetchTimeout` has failed.
+   */
   request(run: FetchRun): void
+  /** Sends `fetch.overdue` if the request has had no answer for 30 s, doubled for each that the run has replaced. */
+  checkAge(run: FetchRun): void
   /** Sends `fetch.stored`, `.confirmed`, `.overtaken`, `.erred` or `.failed`. With no outcome, it is no new data. */
   store(outcome: unknown, run: FetchRun): void
   /** Remembers a stored outcome for the dedupe window, or for the readers that join a live fetcher. */

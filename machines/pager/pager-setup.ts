@@ -63,6 +63,7 @@ export const pagerSetup = /* @__PURE__ */ setup({
       context.work.callers.refuse([...context.callers, ...context.lateCallers], (event as Failure).error),
     forgetCallers: assign({ callers: [], lateCallers: [] }),
 
+    replaceOverdueRequests: ({ context }) => context.work.refresh.replaceOverdue(),
     takeTurn: ({ context }) => context.work.refresh.takeTurn(),
     distrustStoredPages: assign({ distrustsStored: true }),
     loadFirstPage: ({ context }) => context.work.refresh.loadFirst(),

@@ -9,14 +9,18 @@ const end = { target: 'idle', actions: 'announceEnd' } as const
  *
  * - One at a time, because a page that has changed may lead to another cursor, or to no more pages.
  * - The pages that are stored and not loaded are as old as the loaded ones, so every later load fetches too.
+ * - Every call replaces the pager's overdue requests, or one that hangs would hold up each later refresh.
  * - A close aborts the step in hand, and the refresh then ends as usual, so its callers get the last state.
  */
 export const refreshRegion = /* @__PURE__ */ pagerSetup.createStateConfig({
   description: 'Fetches the loaded pages again, in order.',
   initial: 'idle',
-  on: { 'step.failed': '.idle' },
+  on: { 'step.failed': '.idle', refresh: { actions: 'replaceOverdueRequests' } },
   states: {
-    idle: { description: 'No refresh is under way.', on: { refresh: 'waiting' } },
+    idle: {
+      description: 'No refresh is under way.',
+      on: { refresh: { target: 'waiting', actions: 'replaceOverdueRequests' } },
+    },
     waiting: {
       description: "Waits behind the collection's earlier calls, so that it sees their writes.",
       entry: 'takeTurn',

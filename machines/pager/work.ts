@@ -4,6 +4,8 @@ import type { Caller, Page } from './events.js'
 export interface RefreshWork {
   /** Waits for the collection's earlier calls, and gives up the pages that failed to come. Sends `turn.came`. */
   takeTurn(): void
+  /** Asks anew for each page or item whose request has had no answer for too long. Whoever waits for it waits on. */
+  replaceOverdue(): void
   /** Sends `first.loaded`. */
   loadFirst(): void
   /** Fetches a page again and shows it. Sends `page.settled`. */

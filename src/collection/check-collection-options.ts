@@ -15,7 +15,7 @@ import { writingRules } from '../outbox/open-mutable-store.js'
 import { CORE } from './core.js'
 
 const SHARED =
-  'name storage maxAge onStale retry version migrate onError inspect clock syncRetry syncConcurrency paused coalesce resolveConflict onUnsyncedRead'
+  'name storage maxAge onStale retry fetchTimeout version migrate onError inspect clock syncRetry syncConcurrency paused coalesce resolveConflict onUnsyncedRead'
 
 /** Throws `INVALID_OPTION` for the first option that is unknown, missing or wrong. */
 export function checkCollectionOptions(options: unknown): void {

@@ -79,7 +79,8 @@ export interface Composite<I, E extends Record<string, Edge>> {
 type FieldOf<T> = unknown extends T ? string : keyof T & string
 type HasIdField<T, F> = F extends FieldOf<T> ? unknown : 'The items have no such field. Set the option "idField".'
 
-type Shared = 'name' | 'storage' | 'maxAge' | 'onStale' | 'retry' | 'version' | 'onError' | 'inspect' | 'clock'
+type Shared =
+  'name' | 'storage' | 'maxAge' | 'onStale' | 'retry' | 'fetchTimeout' | 'version' | 'onError' | 'inspect' | 'clock'
 
 export interface CollectionOptions<T, F extends string = 'id', E extends Record<string, Edge> = NoEdges>
   extends

@@ -15,6 +15,7 @@ import type { Pager, PagerOptions, PagerState } from './pager.js'
 import { callersWork, type RefreshCaller } from './refresh-callers.js'
 import { refreshWork } from './refresh-work.js'
 import type { ItemId } from './remote.js'
+import { replaceIfOverdue } from './request-timing.js'
 
 type State = PagerState<Fields>
 
@@ -46,7 +47,10 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   )
   const send = (event: PagerEvent): void => actor.send(event)
   const work = {
-    refresh: refreshWork({ row, begin, loadFirst: () => load('next', true), hasOwnItems, recheckOwn, update }, send),
+    refresh: refreshWork(
+      { row, begin, loadFirst: () => load('next', true), hasOwnItems, recheckOwn, replaceOverdue, update },
+      send,
+    ),
     callers: callersWork(core, () => state.get(), send),
     close: closePages,
   }
@@ -150,15 +154,23 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     )
   }
 
+  /** The keys of the items that were made here, are confirmed, and are on no loaded page. */
+  function ownKeys(): ItemId[] {
+    return own.flatMap((found) => (found!.pending ? [] : core.keyFor(found!.value.item![idField] as ItemId)))
+  }
+
   function hasOwnItems(): boolean {
-    return own.some((found) => !found!.pending)
+    return ownKeys().length > 0
+  }
+
+  function replaceOverdue(): void {
+    for (const key of [...row.all().map((slot) => slot.key), ...ownKeys()]) replaceIfOverdue(core, key)
   }
 
   async function recheckOwn(): Promise<void> {
     if (!remote.findOne && !remote.findMany) return
-    const ids = own.flatMap((found) => (found!.pending ? [] : (found!.value.item![idField] as ItemId)))
     if (open.signal.aborted) return
-    await allWithSignal(ids, open.signal, (id, signal) => core.store.fresh(core.keyFor(id), { signal }).catch(() => {}))
+    await allWithSignal(ownKeys(), open.signal, (key, signal) => core.store.fresh(key, { signal }).catch(() => {}))
   }
 
   async function close(): Promise<void> {

@@ -18,6 +18,7 @@ import { followLive } from './follow-live.js'
 import { findAllOnServer, itemFinder } from './item-finder.js'
 import type { ItemId, Page } from './remote.js'
 import { Request } from './request.js'
+import { stopTiming } from './request-timing.js'
 import { storeList } from './store-list.js'
 
 /** Applies `convert` to the value in what a `remote` method gave, and leaves a result that has none as it is. */
@@ -52,14 +53,18 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
   }
 
   async function fetchAll(request: Request, context: FetcherContext): Promise<unknown> {
-    return withValue(await findAllOnServer(core, context), (items) =>
+    const answer = await findAllOnServer(core, context)
+    stopTiming(core, ALL, context.signal)
+    return withValue(answer, (items) =>
       storeList(core, request, ALL, checkArray(items, 'What `findAll` gives'), request.knownAdded),
     )
   }
 
   async function fetchPage(request: Request, key: PageKey, context: FetcherContext): Promise<unknown> {
     if (!remote.findPage) throw lacks('findPage')
-    return withValue(await remote.findPage(key[1], context), async (given) => {
+    const answer = await remote.findPage(key[1], context)
+    stopTiming(core, key, context.signal)
+    return withValue(answer, async (given) => {
       const page = Array.isArray(given) ? { items: given } : checkFields(given, 'A page')
       const { items, next, previous, total } = page as Partial<Page<unknown>>
       return {

@@ -7,6 +7,7 @@ import type { Core } from './core.js'
 import { isProvisional, type LiveKey } from './entries.js'
 import { liveWork } from './live-work.js'
 import type { ItemId } from './remote.js'
+import { stopTiming } from './request-timing.js'
 
 /** The subscriptions that cover these items, in the narrowest live form that `remote` has. */
 function liveKeysFor({ options, book }: Core, ids: readonly ItemId[] | undefined): LiveKey[] {
@@ -34,8 +35,11 @@ export function subscribeLive(
 }
 
 /** The live fetcher of a `live` key. It runs the live chart, and yields only the errors that the chart has for the readers. */
-export async function* followLive(core: Core, [, ids]: LiveKey, signal: AbortSignal): AsyncGenerator<FetchedNothing> {
+export async function* followLive(core: Core, key: LiveKey, signal: AbortSignal): AsyncGenerator<FetchedNothing> {
   if (signal.aborted) return
+  // No reader waits for a push, and a feed may have nothing to say for hours.
+  stopTiming(core, key, signal)
+  const [, ids] = key
   let waiting: { resolve(problem?: FetchedNothing): void; reject(error: unknown): void }
   const nextProblem = (): Promise<FetchedNothing | undefined> =>
     new Promise((resolve, reject) => (waiting = { resolve, reject }))

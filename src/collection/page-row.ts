@@ -79,8 +79,13 @@ export class PageRow {
     return slot && !slot.failure ? slot : undefined
   }
 
+  /** The pages that are loaded, on their way or have failed to come. */
+  all(): PageSlot[] {
+    return [this.coming.next, this.coming.previous, this.mending, ...this.slots].filter((slot) => slot !== undefined)
+  }
+
   status(): RowStatus {
-    const { slots, coming, mending } = this
+    const { slots, mending } = this
     const awaited = SIDES.find((side) => this.awaited(side))
     return {
       pages: slots.length,
@@ -88,7 +93,7 @@ export class PageRow {
       hasPrevious: this.requestAt('previous') !== undefined,
       loading: awaited && slots.length === 0 ? 'first' : awaited,
       isRefreshing: slots.some(({ isFetching }) => isFetching) || (mending !== undefined && !mending.failure),
-      error: [coming.next, coming.previous, mending, ...slots].find((slot) => slot?.failure)?.failure!.error,
+      error: this.all().find(({ failure }) => failure)?.failure!.error,
       total: slots.findLast(({ entry }) => entry?.total !== undefined)?.entry!.total,
     }
   }

@@ -23,7 +23,7 @@ export class PageSlot {
   failure: { readonly error: unknown } | undefined
   /** Resolves when the page has a value, has failed to get one, or is closed. */
   readonly answered: Promise<void>
-  private readonly key: ListKey
+  readonly key: ListKey
   private readonly core: Core
   private readonly open = new AbortController()
   private readonly unsubscribe: () => void

@@ -10,6 +10,7 @@ export interface Refreshed {
   readonly loadFirst: () => Promise<unknown>
   readonly hasOwnItems: () => boolean
   readonly recheckOwn: () => Promise<void>
+  readonly replaceOverdue: () => void
   readonly update: () => Promise<void>
 }
 
@@ -31,6 +32,7 @@ export function refreshWork(pager: Refreshed, send: (event: PagerEvent) => void)
     }))
 
   return {
+    replaceOverdue: pager.replaceOverdue,
     takeTurn: () =>
       after(
         pager.begin(() => row.forgetFailures()),

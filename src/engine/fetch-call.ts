@@ -33,7 +33,7 @@ export class FetchCall {
     isGathering?: () => boolean,
   ): void {
     // A signal costs as much as the rest of a cold read, and many fetchers never look at it.
-    const signal = (): AbortSignal => this.signal()
+    const signal = (): AbortSignal => (this.controller ??= new AbortController()).signal
     const context: FetcherContext = {
       get signal() {
         return signal()
@@ -63,19 +63,13 @@ export class FetchCall {
   }
 
   /** Does nothing once the fetcher has ended, so that a body which is still being read is not cut off. */
-  abort(): void {
+  abort(reason?: unknown): void {
     const wasRunning = !this.isOver && !this.isAborted
     this.isOver = true
     if (!wasRunning) return
     this.isAborted = true
-    this.controller?.abort()
+    ;(this.controller ??= new AbortController()).abort(reason)
     if (this.close) guarded(this.report, this.close)
-  }
-
-  private signal(): AbortSignal {
-    this.controller ??= new AbortController()
-    if (this.isAborted) this.controller.abort()
-    return this.controller.signal
   }
 
   private open(result: unknown): void {

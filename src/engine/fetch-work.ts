@@ -16,6 +16,9 @@ import { changeOf, type Outcome, type Overtaking, storeFetched } from './store-f
 
 const NO_NEW_DATA: Outcome = { kind: 'no-new-data' }
 
+/** Milliseconds without an answer, after which a reader that insists on the network no longer joins a request. */
+const OVERDUE_AFTER = 30_000
+
 /** The I/O of the fetch region: calling the fetcher, and telling its readers how it went. */
 export class FetchWork implements FetchPort {
   private readonly session: KeySession
@@ -24,6 +27,9 @@ export class FetchWork implements FetchPort {
   private basis: Basis | undefined
   private lock: StorageLock | undefined
   private call: FetchCall | undefined
+  /** When the call went out, until it has its first outcome. */
+  private askedAt: number | undefined
+  /** The call's timeout, or the wait before a retry. */
   private timer: Timer | undefined
   /** What a live fetcher last gave, for the readers that join it. */
   private lastOutcome: Response | undefined
@@ -60,7 +66,22 @@ export class FetchWork implements FetchPort {
     const { copy, local } = (this.basis ??= basisInMemory(session))
     engine.counts.fetches++
     this.call = new FetchCall((step) => this.onStep(step, fetcher.name), engine.report)
+    this.startTiming(this.call)
     this.call.start(fetcher, session.key, copy?.pending || local?.writeId ? undefined : copy?.etag, engine.isGathering)
+  }
+
+  checkAge({ replaced }: FetchRun): void {
+    if (this.askedAt === undefined) return
+    // A clock that was set back must not make a hung request look new for hours.
+    if (Math.abs(this.session.engine.clock.now() - this.askedAt) < OVERDUE_AFTER * 2 ** replaced) return
+    this.askedAt = undefined
+    this.session.send({ type: 'fetch.overdue' })
+  }
+
+  /** From here on the call neither times out nor is overdue. */
+  stopTiming(): void {
+    this.timer?.cancel()
+    this.timer = this.askedAt = undefined
   }
 
   store(given: Outcome | undefined, run: FetchRun): void {
@@ -99,7 +120,7 @@ export class FetchWork implements FetchPort {
     this.reviewTimer()
   }
 
-  /** A retry keeps Node running only for a reader that waits for it. */
+  /** A retry or a timeout keeps Node running only for a reader that waits for it. */
   reviewTimer(): void {
     this.timer?.keepAlive(this.session.audience.keepers.size > 0)
   }
@@ -107,8 +128,7 @@ export class FetchWork implements FetchPort {
   abort(): void {
     this.task++
     this.preparing?.abort()
-    this.timer?.cancel()
-    this.preparing = this.timer = this.basis = this.lastOutcome = undefined
+    this.preparing = this.basis = this.lastOutcome = undefined
     this.releaseLock()
     this.hangUp()
   }
@@ -116,6 +136,7 @@ export class FetchWork implements FetchPort {
   hangUp(): void {
     const { call } = this
     this.call = undefined
+    this.stopTiming()
     call?.abort()
   }
 
@@ -187,6 +208,19 @@ export class FetchWork implements FetchPort {
     this.session.audience.releaseFetch()
   }
 
+  private startTiming(call: FetchCall): void {
+    const { clock, settings } = this.session.engine
+    const { fetchTimeout = Infinity } = settings
+    this.askedAt = clock.now()
+    if (fetchTimeout === Infinity) return
+    this.timer = startTimer(clock, fetchTimeout, () => {
+      const error = new StoreError('TIMEOUT', `The fetch had no answer within "fetchTimeout", ${fetchTimeout} ms.`)
+      call.abort(error)
+      this.onStep({ kind: 'error', error })
+    })
+    this.reviewTimer()
+  }
+
   private isAbout(outcome: Response, copy: Copy): boolean {
     return outcome.type === 'data' ? outcome.value === copy.value : outcome.type !== 'absent'
   }
@@ -225,8 +259,9 @@ export class FetchWork implements FetchPort {
     }
   }
 
-  private onStep(step: FetchStep, name: string | undefined): void {
+  private onStep(step: FetchStep, name?: string): void {
     const { session } = this
+    this.stopTiming()
     if (step.kind === 'end') return session.send({ type: 'fetch.ended' })
     if (step.kind === 'error') return session.send({ type: 'fetch.failed', parcel: step.error })
     const { value, live } = step

@@ -2,6 +2,7 @@ import { LRU, POLICY_RULES } from '../cache/lru.js'
 import {
   aCount,
   aFunction,
+  aLimit,
   anAmount,
   aName,
   checkOptions,
@@ -51,6 +52,7 @@ export function storeRules(): Record<string, Rule> {
         value === false || (isObject(value) && !(value instanceof Map) && (LRU in value || isPolicy(value, path))),
     ],
     retry: optionsOf({ retries: aCount, baseDelay: anAmount, maxDelay: anAmount }),
+    fetchTimeout: aLimit,
     dedupeWindow: anAmount,
     version: aVersion,
     migrate: aFunction,

@@ -17,6 +17,12 @@ describePaths({
       options: { loaded: true },
       steps: ['refresh', 'refresh', 'page fails', 'page leads elsewhere', 'close'],
     },
+    {
+      title: 'the request of a page, of its replacement or of an item made here hangs',
+      options: { loaded: true, ownItem: true },
+      steps: ['refresh', 'refresh', 'request hangs', 'page leads elsewhere'],
+    },
+    { title: "the first page's request hangs", options: {}, steps: ['refresh', 'refresh', 'request hangs'] },
     { title: 'no page has an item made here', options: { loaded: true, ownItem: true }, steps: ['refresh', 'close'] },
     { title: 'no page is loaded', options: {}, steps: ['refresh', 'refresh', 'page fails', 'close'] },
     { title: 'only an item made here is shown', options: { ownItem: true }, steps: ['refresh', 'page fails', 'close'] },

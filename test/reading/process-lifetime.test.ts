@@ -36,3 +36,14 @@ test('the retry timer of a background refresh lets Node exit, and is not cut sho
   `)
   expect(printed).toBe('fetch')
 })
+
+test('fetchTimeout keeps Node alive for a reader that waits, and not for a background refresh', async () => {
+  const printed = await runInNode(`
+    const fetcher = () => new Promise(() => {})
+    const patient = createStore({ fetcher, fetchTimeout: 1e9 })
+    await patient.prime('k', 'a')
+    await patient.get('k', { refresh: true })
+    await createStore({ fetcher, fetchTimeout: 20 }).get('k').catch((error) => console.log(error.code))
+  `)
+  expect(printed).toBe('TIMEOUT')
+})

@@ -71,7 +71,7 @@ const fetch: RegionSketch = {
     ['idle', 'initial', 31, 2, 113, 22, 'No request is under way.'],
     ['preparing', 'atomic', 31, 35, 113, 22, "Looks for pending writes, a recent answer and another store's fetch."],
     ['resolvingWrites', 'atomic', 31, 68, 113, 22, 'Waits for the pending writes to be sent.'],
-    ['fetching', 'atomic', 31, 101, 113, 22, 'Waits for the fetcher.'],
+    ['fetching', 'atomic', 31, 101, 113, 22, 'Waits for the fetcher, which fails if it outlasts fetchTimeout.'],
     ['waitingToRetry', 'atomic', 31, 134, 113, 22, 'Backs off before the next try.'],
     ['storing', 'atomic', 31, 167, 113, 22, 'Converts the outcome and writes it to the source of truth.'],
     ['delivered', 'atomic', 31, 200, 113, 22, 'The readers have the outcome. A live fetcher goes on.'],
@@ -131,7 +131,7 @@ const fetch: RegionSketch = {
     [
       'fetching',
       'preparing',
-      'fetch.wanted [1: isOvertaken], sync.cleaned [hasSetAside]',
+      'fetch.wanted [1: isOvertaken], fetch.overdue, sync.cleaned [hasSetAside]',
       'M31 107H15q-6 0 -6 -6V57q0 -6 6 -6H31',
     ],
     ['waitingToRetry', 'preparing', 'retry.due [needsPreparing]', 'M31 140H15q-6 0 -6 -6V57q0 -6 6 -6H31'],

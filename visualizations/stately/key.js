@@ -193,7 +193,7 @@ export const machine = createMachine({
           },
         },
         fetching: {
-          description: 'Waits for the fetcher.',
+          description: 'Waits for the fetcher, which fails if it outlasts fetchTimeout.',
           entry: 'callFetcher',
           on: {
             'fetch.yielded': [
@@ -215,7 +215,9 @@ export const machine = createMachine({
             'fetch.wanted': [
               { guard: 'isOvertaken', target: 'preparing', reenter: true, actions: ['abortFetch', 'beginRun'] },
               { guard: 'hasAnswered', actions: ['answerWithLatest', 'askForSync'] },
+              { guard: 'wantsNetwork', actions: 'checkRequestAge' },
             ],
+            'fetch.overdue': { target: 'preparing', actions: ['abortFetch', 'countReplacement'] },
             'write.accepted': { actions: ['answerWithLatest', 'noteOvertaken'] },
             'value.primed': { actions: ['answerWithLatest', 'noteOvertaken'] },
             'outbox.changed': { actions: ['answerWithLatest', 'noteOvertaken'] },

@@ -51,9 +51,12 @@ export const machine = createMachine({
     refresh: {
       description: 'Fetches the loaded pages again, in order.',
       initial: 'idle',
-      on: { 'step.failed': '.idle' },
+      on: { 'step.failed': '.idle', refresh: { actions: 'replaceOverdueRequests' } },
       states: {
-        idle: { description: 'No refresh is under way.', on: { refresh: 'waiting' } },
+        idle: {
+          description: 'No refresh is under way.',
+          on: { refresh: { target: 'waiting', actions: 'replaceOverdueRequests' } },
+        },
         waiting: {
           description: "Waits behind the collection's earlier calls, so that it sees their writes.",
           entry: 'takeTurn',

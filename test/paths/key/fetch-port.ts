@@ -68,7 +68,7 @@ export function fetchPort({ world, send, say, options, jobs, readers, outbox, ha
 
   function hangUp(): void {
     if (world.call && world.call !== 'over') say('fetcher', 'aborted')
-    world.call = null
+    Object.assign(world, { call: null, callAge: 0 })
   }
 
   function abort(): void {
@@ -95,6 +95,9 @@ export function fetchPort({ world, send, say, options, jobs, readers, outbox, ha
       if (!world.call && !readers.isFetchWanted()) return send('fetch.unwanted')
       if (!world.call) say('fetcher', fallback ? 'fallback called' : 'called')
       world.call = 'awaited'
+    },
+    checkAge({ replaced }) {
+      if (world.callAge >= 2 ** replaced) send('fetch.overdue')
     },
     store(outcome, run) {
       const isBare = !hasSource && !options.gates?.includes('converter') && run.writes !== 'overridden'

@@ -96,6 +96,8 @@ function rowStep(value: string | null): KeyStep {
   }
 }
 
+const isUnanswered = ({ world }: KeyModel) => world.call === 'awaited' && !world.hasCallAnswered
+
 const inspectorsRead = stream('inspector').inspector!
 
 /** What the server, the disk, the user's callbacks, another store and the clock do. */
@@ -126,6 +128,16 @@ export const outsideSteps: Record<string, KeyStep> = {
     ({ options }) => ['fetch.yielded', { live: Boolean(options.live) }],
     ({ call }) => call.next(FetcherResult.noNewData()),
   ),
+  'fetcher times out': {
+    when: isUnanswered,
+    model: ({ send }) => send('fetch.failed', { parcel: 'TIMEOUT' }),
+    real: ({ clock }) => clock.advance(TICK),
+  },
+  'half a minute passes': {
+    when: ({ world }) => world.call === 'awaited',
+    model: (model) => void (isUnanswered(model) && model.world.callAge++),
+    real: ({ clock }) => clock.advance(30_000),
+  },
   // An inspector is the one callback that runs between a fetch's outcome and the chart's hearing of it.
   'fetcher answers as an inspector reads': {
     when: yields.when,

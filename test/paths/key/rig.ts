@@ -93,6 +93,7 @@ export async function keyRig(options: Options, covered: Set<string>) {
       converter: { fromNetworkToLocal: (value) => gates.pass('converter').then(() => value) },
     }),
     ...(options.retry && { retry: { retries: 1, baseDelay: TICK, maxDelay: TICK } }),
+    ...(options.timeout && { fetchTimeout: TICK }),
     ...(options.dedupe && { dedupeWindow: TICK }),
     ...(options.networkFirst && { onStale: 'network-before-stale' }),
   }

@@ -37,6 +37,27 @@ export const scenarios: Scenario<Options>[] = [
     most: 5,
   },
   {
+    title: 'a request that times out falls back and is retried',
+    options: { timeout: true, fallback: true, retry: true },
+    given: ['fresh stream'],
+    steps: ['fetcher times out', 'fetcher times out', 'fetcher times out', 'fetcher times out', 'prime', 'get'],
+    most: 4,
+  },
+  {
+    title: 'a reader that insists on the network replaces an overdue request',
+    options: {},
+    given: ['get', 'half a minute passes'],
+    steps: ['get', 'fresh', 'refresh', 'half a minute passes', 'half a minute passes', 'cancel'],
+    most: 4,
+  },
+  {
+    title: 'a live fetcher is overdue only before its first outcome',
+    options: { live: true, storage: true },
+    given: ['stream'],
+    steps: ['half a minute passes', 'fetcher yields', 'fetcher yields an error', 'fresh'],
+    most: 3,
+  },
+  {
     title: 'a slow converter fails',
     options: { fallback: true, retry: true, dedupe: true, gates: ['converter'] },
     given: ['get'],

@@ -11,6 +11,8 @@ export interface Options {
   readonly live?: true
   readonly fallback?: true
   readonly retry?: true
+  /** A request times out after one tick. */
+  readonly timeout?: true
   readonly dedupe?: true
   readonly networkFirst?: true
   readonly takeRemote?: true
@@ -96,6 +98,8 @@ export function createWorld({ row, leftover }: Options) {
     /** The last of them that was asked for before the key changed. */
     lastOldAnswer: 0,
     hasCallAnswered: false,
+    /** How many half minutes the request has been out. */
+    callAge: 0,
     lastOutcome: null as string | null,
     recent: null as Change | null,
     isRetryDue: false,

@@ -14,7 +14,7 @@ export function pagerModel(options: Options) {
   const simulation = new Simulation(pagerMachine, {
     pages: options.loaded ? ['first', 'second'] : [],
     /** The one request that the server has, and what it is for. */
-    request: null as { name: string; step: 'load' | 'fetch' | 'mend' | 'recheck' } | null,
+    request: null as { name: string; step: 'load' | 'fetch' | 'mend' | 'recheck'; isOverdue?: true } | null,
     isClosed: false,
     watchesWrites: false,
     later: [] as [type: string, fields?: object][],
@@ -44,6 +44,11 @@ export function pagerModel(options: Options) {
   }
 
   const refresh = {
+    replaceOverdue() {
+      if (!world.request?.isOverdue) return
+      delete world.request.isOverdue
+      say('server', world.request.name)
+    },
     takeTurn: () =>
       world.isClosed ? later('step.failed', { error: 'CLOSED' }) : later('turn.came', { pages: [...world.pages] }),
     loadFirst() {

@@ -31,7 +31,8 @@ export async function pagerRig(options: Options, covered: Set<string>) {
     deleteOne() {},
   }
   const onError = (error) => errors.push(error)
-  const posts = createCollection({ name: 'posts', remote, clock: manualClock(), onError } as never) as any
+  const clock = manualClock()
+  const posts = createCollection({ name: 'posts', remote, clock, onError } as never) as any
 
   async function open(pages: number) {
     const opened = posts.pager({ size: 1, cursor: null })
@@ -46,6 +47,7 @@ export async function pagerRig(options: Options, covered: Set<string>) {
 
   return {
     ...witness,
+    clock,
     posts,
     pager,
     chart,

@@ -28,6 +28,11 @@ export const steps: Record<string, Step<PagerModel, PagerRig>> = {
     },
     real: (rig) => rig.answer(),
   },
+  'request hangs': {
+    when: ({ world }) => world.request,
+    model: ({ world }) => void (world.request!.isOverdue = true),
+    real: ({ clock }) => clock.advance(30_000),
+  },
   'page fails': {
     when: ({ world }) => world.request?.step === 'load' || world.request?.step === 'fetch',
     model: ({ finish }) => finish({ hasFailed: true }),
