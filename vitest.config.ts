@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
-import { defineConfig } from 'vitest/config'
+import { configDefaults, defineConfig } from 'vitest/config'
 
 const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
 
@@ -14,7 +14,15 @@ const alias = Object.entries<{ default?: string }>(exports).flatMap(([subpath, t
     : [],
 )
 
+/** `npm test` leaves out the suites that wait on a browser, real servers, child processes or many seeds. */
+const quick = { exclude: [...configDefaults.exclude, '**/*.long.test.*', 'test/servers/**'], maxWorkers: '100%' }
+
 export default defineConfig(({ mode }) => ({
   resolve: { alias },
-  test: { include: ['test/**/*.test.{ts,tsx}'], testTimeout: 20_000, env: mode === 'soak' ? { SOAK: '1' } : {} },
+  test: {
+    include: ['test/**/*.test.{ts,tsx}'],
+    testTimeout: 20_000,
+    env: mode === 'soak' ? { SOAK: '1' } : {},
+    ...(mode === 'quick' && quick),
+  },
 }))
