@@ -23,11 +23,11 @@ export interface StoreState {
   readonly entries: readonly Entry[]
 }
 
-/** JSON in which nothing can end a script, open a comment or an entity, or break a line. */
+/** JSON in which nothing can end a script, open a comment or an entity, break a line, or be a pattern to `replace`. */
 export function encodeState(stores: readonly StoreState[]): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   try {
-    return serializer.encode({ format: FORMAT, stores }).replace(/[<>&'\u2028\u2029]/g, escape)
+    return serializer.encode({ format: FORMAT, stores }).replace(/[<>&'$\u2028\u2029]/g, escape)
   } catch (cause) {
     const { path = '' } = ((cause as Error).cause ?? {}) as { path?: string }
     const [, store, entry, rest] = /^\.stores\[(\d+)\]\.entries\[(\d+)\]\.(.*)/s.exec(path) ?? []

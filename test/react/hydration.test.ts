@@ -34,6 +34,16 @@ test('markup, line separators, dates and bigints come through a script element u
   expect([state.match(/[<>&\u2028\u2029]/), document.scripts.length, store.peek(key)]).toEqual([null, 1, value])
 })
 
+test('the state can be the replacement in String.replace, whatever dollar signs it holds', async () => {
+  const [key, value] = ["$'", { $$: 'costs $1, $& or $` and \\$<name>' }]
+  const server = openStore().store
+  await server.prime(key, value)
+  const page = '[slot]'.replace(/(?<name>slot)/, await dehydrate({ posts: server }))
+  const { store } = openStore()
+  await hydrate({ posts: store }, page.slice(1, -1))
+  expect(store.peek(key)).toEqual(value)
+})
+
 describe.each([
   ['in memory', () => ({ clock: manualClock() })],
   ['with a storage', sharedPlace],
