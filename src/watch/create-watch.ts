@@ -1,4 +1,5 @@
 import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
+import type { Change } from '../engine/copy.js'
 import type { Engine } from '../engine/engine.js'
 import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
 import { closedError, StoreError } from '../store-error.js'
@@ -14,6 +15,8 @@ export interface Target {
   readonly id: string
   readonly mayFetch: boolean
   readonly refetchesOnClear?: boolean
+  /** It shows many items, whose rollbacks and confirmations come some time after a rejection. */
+  readonly isList?: boolean
   readonly stream: Stream<ReadResponse<unknown>>
   /** The keys whose fetches are its own. */
   keyIds(): string[]
@@ -55,6 +58,8 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
     const activity = new KeyActivity(engine, showSoon)
     let [isOpen, isDue, followsError, expectsAnswer] = [true, false, false, target.mayFetch]
     let hasNews = false
+    /** A write was rejected, and none has been made since. */
+    let followsRejection = false
     let now: Activity = 'looking'
 
     function show(): void {
@@ -83,8 +88,13 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
       showSoon()
     }
 
+    function hearChange(_: unknown, change?: Change): void {
+      if (change?.errors?.some(({ origin }) => origin === 'updater')) followsRejection = true
+      else if (change?.origin === 'write' && !change.quiet) followsRejection = false
+    }
+
     function next(response: ReadResponse<unknown>): void {
-      heard = afterResponse(heard, response, followsError)
+      heard = afterResponse(heard, response, followsError || followsRejection)
       if (response.type === 'absent' && target.refetchesOnClear) heard = { ...heard, isUnsure: true }
       followsError = response.type === 'error'
       expectsAnswer = response.type === 'loading'
@@ -93,10 +103,12 @@ export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
     }
 
     running = { next, showSoon }
+    if (target.isList) engine.listeners.add(hearChange)
     const { unsubscribe } = target.stream.subscribe({ next, error: end, complete: () => end() })
     return () => {
       isOpen = false
       unsubscribe()
+      engine.listeners.delete(hearChange)
       activity.close()
       hold?.forget()
       // What it missed from here on may be a clear.

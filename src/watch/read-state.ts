@@ -29,7 +29,7 @@ export interface Heard {
 /** What the actors behind a stream are doing. */
 export type Activity = 'fetching' | 'looking' | 'resting'
 
-/** `followsError` says that the response before this one was an error, with no pause between them. */
+/** `followsError` says that this response is what an error has led to, and no later edit. */
 export function afterResponse(heard: Heard, response: ReadResponse<unknown>, followsError: boolean): Heard {
   const { answer, failure } = heard
   const data = answer?.type === 'data' ? answer : undefined

@@ -67,6 +67,7 @@ export function watchMany<T, F extends string, E extends Record<string, Edge>>(
   const own = checkArray(ids, 'The ids').map((id) => checkId(id))
   return watchOf(collection, options, {
     id: `many ${JSON.stringify(own.map(keyId))}`,
+    isList: true,
     stream: collection.observeMany(ids, options),
     keyIds: () => own.map((id) => keyId(core.keyFor(id))),
     peek: (lookup) => peekItems(core, lookup.isServers ? own : own.map((id) => core.keyFor(id)), lookup),
@@ -87,6 +88,7 @@ export function watchAll<T, F extends string, E extends Record<string, Edge>>(
   const core = coreOf(collection)
   return watchOf(collection, options, {
     id: 'all',
+    isList: true,
     stream: collection.observeAll(options),
     keyIds: () => [keyId(ALL)],
     peek: (lookup) => {

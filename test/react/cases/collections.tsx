@@ -1,7 +1,9 @@
 import { Suspense } from 'react'
+import { WriteRejected } from 'storechart'
 import { useAll, useMany, useOne, usePager, useSuspenseAll, useSuspenseMany, useSuspenseOne } from 'storechart/react'
 import { describe, expect, test } from 'vitest'
-import { a } from '../../collection/open.js'
+import { a, remoteOnly } from '../../collection/open.js'
+import { gate } from '../../kit/promises.js'
 import { openPaged, texts } from '../paged.js'
 import { Boundary, render, renderHook, step, story, words } from '../render.js'
 
@@ -58,6 +60,51 @@ describe('collections', () => {
     server.isUp = true
     await step(hook.now().refresh)
     expect(words(hook.now())).toBe('abc')
+  })
+
+  describe.each([
+    ['useAll', (posts) => useAll(posts, { select })],
+    ['useMany', (posts) => useMany(posts, [1, 2, 3], { select })],
+    ['useSuspenseAll', (posts) => useSuspenseAll(posts, { select })],
+    ['useSuspenseMany', (posts) => useSuspenseMany(posts, [1, 2, 3], { select })],
+  ])('%s', (_, useList) => {
+    /** The server refuses the text 'x', and keeps its answer about a 'y' until `release`. */
+    async function withRefusals() {
+      const { passed, open } = gate()
+      const updateOne = async (item) => {
+        if (item.text === 'x') throw new WriteRejected('no')
+        if (item.text === 'y') await passed
+        return item
+      }
+      const { posts } = openPaged({ remote: { updateOne }, paused: true, coalesce: false })
+      await posts.findAll()
+      const hook = await renderHook(() => useList(posts))
+      const edit = (id, text) => step(() => posts.updateOne(id, (draft) => void (draft.text = text)))
+      const shown = () => [hook.now().data, hook.now().error instanceof WriteRejected]
+      return { posts, edit, shown, release: () => step(open) }
+    }
+
+    test("keeps a rejected write's error beside the rollback, until the next write", async () => {
+      const { posts, edit, shown } = await withRefusals()
+      await edit(1, 'x')
+      await step(posts.resume)
+      expect(shown()).toEqual(['abc', true])
+      await edit(2, 'y')
+      expect(shown()).toEqual(['ayc', false])
+    })
+
+    test('keeps it while the writes that were made before it arrive, until a fetch', async () => {
+      const { posts, edit, shown, release } = await withRefusals()
+      await edit(1, 'x')
+      await edit(1, 'y')
+      await edit(2, 'y')
+      await step(posts.resume)
+      expect(shown()).toEqual(['yyc', true])
+      await release()
+      expect(shown()).toEqual(['yyc', true])
+      await step(() => Promise.all([posts.findAll(remoteOnly), posts.findOne(1, remoteOnly)]))
+      expect(shown()).toEqual(['abc', false])
+    })
   })
 
   test.each([
