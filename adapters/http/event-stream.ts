@@ -1,7 +1,9 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser'
+import { StoreError } from '../../src/index.js'
 import type { Endpoint } from './endpoint.js'
 import { answerOf, type Exchange, isSuccess, send } from './exchange.js'
 import { responseError, statusError } from './http-error.js'
+import { type Timers, within } from './reconnect-wait.js'
 
 /** What one connection leaves for the next. */
 export interface Resume {
@@ -10,15 +12,51 @@ export interface Resume {
   retry: number | undefined
 }
 
+export interface StreamLimits {
+  readonly clock: Timers
+  readonly idleTimeout: number
+  readonly maxEventSize: number
+}
+
 export interface EventStream {
   /** The request and the head of its answer, for errors. */
   readonly head: Exchange
+  /** They end when the server ends them or falls silent. One that is too large is thrown as an `HttpError`. */
   readonly events: AsyncGenerator<EventSourceMessage>
 }
 
-/** Opens one connection. It gives `undefined` for 204, by which a server says not to come back. */
-export async function openEventStream(endpoint: Endpoint, resume: Resume): Promise<EventStream | undefined> {
-  const { request: given, headers } = endpoint
+/** Opens one connection, which lasts until the endpoint's signal aborts. It gives `undefined` for 204, by which a server says not to come back. */
+export async function openEventStream(
+  endpoint: Endpoint,
+  resume: Resume,
+  limits: StreamLimits,
+): Promise<EventStream | undefined> {
+  const { clock, idleTimeout } = limits
+  const request = requestFor(endpoint, resume)
+  const response = await within(clock, idleTimeout, send(endpoint, request))
+  if (!response) {
+    throw new StoreError('TIMEOUT', `The event stream did not open within "idleTimeout", ${idleTimeout} ms.`)
+  }
+  const head = answerOf(request, response, '')
+  if (!isSuccess(response.status)) {
+    throw statusError(
+      (await within(
+        clock,
+        idleTimeout,
+        response.text().then((text) => answerOf(request, response, text)),
+      )) ?? head,
+    )
+  }
+  if (response.status === 204) return undefined
+  if (response.body && /^text\/event-stream\s*(;|$)/i.test(response.headers.get('content-type') ?? '')) {
+    return { head, events: eventsIn(head, response.body, resume, limits) }
+  }
+  // It may never end, so it is not read.
+  response.body?.cancel().catch(() => {})
+  throw responseError(head, 'events come as text/event-stream. Check the URL, and that no login page or proxy answers.')
+}
+
+function requestFor({ request: given, headers }: Endpoint, resume: Resume): Request {
   // A header holds bytes, and this one's are the id's UTF-8.
   const bytes = Array.from(new TextEncoder().encode(resume.lastEventId), (byte) => String.fromCharCode(byte))
   const id = bytes.join('')
@@ -26,24 +64,25 @@ export async function openEventStream(endpoint: Endpoint, resume: Resume): Promi
   if (/^[\t\x20-\x7e\x80-\xff]+$/.test(id)) headers.set('last-event-id', id)
   const { referrer, referrerPolicy } = given
   const init = { headers, cache: 'no-store' as const, referrer, referrerPolicy }
-  const request = new Request(given.body ? given.clone() : given, init)
-  const response = await send(endpoint, request)
-  if (!isSuccess(response.status)) throw statusError(answerOf(request, response, await response.text()))
-  if (response.status === 204) return undefined
-
-  const head = answerOf(request, response, '')
-  if (response.body && /^text\/event-stream\s*(;|$)/i.test(response.headers.get('content-type') ?? '')) {
-    return { head, events: eventsIn(response.body, resume) }
-  }
-  // It may never end, so it is not read.
-  response.body?.cancel().catch(() => {})
-  throw responseError(head, 'events come as text/event-stream. Check the URL, and that no login page or proxy answers.')
+  return new Request(given.body ? given.clone() : given, init)
 }
 
-async function* eventsIn(body: ReadableStream<Uint8Array>, resume: Resume): AsyncGenerator<EventSourceMessage> {
+async function* eventsIn(
+  head: Exchange,
+  body: ReadableStream<Uint8Array>,
+  resume: Resume,
+  limits: StreamLimits,
+): AsyncGenerator<EventSourceMessage> {
+  const { clock, idleTimeout, maxEventSize } = limits
   const parsed: EventSourceMessage[] = []
+  let isTooLarge = false
   const parser = createParser({
+    // This bounds an event that is not whole yet. Its last line still has the field's name in it.
+    maxBufferSize: maxEventSize + 'data: '.length,
+    onError: ({ type }) => (isTooLarge ||= type === 'max-buffer-size-exceeded'),
     onEvent: (event) => {
+      isTooLarge ||= event.data.length > maxEventSize
+      if (isTooLarge) return
       resume.lastEventId = event.id ?? resume.lastEventId
       parsed.push(event)
     },
@@ -53,7 +92,9 @@ async function* eventsIn(body: ReadableStream<Uint8Array>, resume: Resume): Asyn
   const reader = body.getReader()
   let isAfterReturn = false
   try {
-    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    while (!isTooLarge) {
+      const chunk = await within(clock, idleTimeout, reader.read())
+      if (!chunk || chunk.done) return
       const text = decoder.decode(chunk.value, { stream: true })
       if (text === '') continue
       // The parser holds back a line that ends in CR until it sees whether LF follows, and with it the whole event.
@@ -64,4 +105,7 @@ async function* eventsIn(body: ReadableStream<Uint8Array>, resume: Resume): Asyn
   } finally {
     reader.cancel().catch(() => {})
   }
+  // Resuming would bring the same event again.
+  resume.lastEventId = ''
+  throw responseError(head, `an event is longer than ${maxEventSize} characters. See the option "maxEventSize".`)
 }

@@ -10,6 +10,15 @@ export function reconnectDelay(failures: number, baseDelay: number, maxDelay: nu
   return Math.min(maxDelay, baseDelay * 2 ** Math.min(failures, 64)) * (1 - Math.random() / 2)
 }
 
+/** What `promise` gives, or `undefined` if that takes more than `ms`. */
+export function within<T>(timers: Timers, ms: number, promise: Promise<T>): Promise<T | undefined> {
+  if (ms > LONGEST_TIMEOUT) return promise
+  return new Promise((resolve, reject) => {
+    const timer = timers.setTimeout(() => resolve(undefined), ms)
+    promise.finally(() => timers.clearTimeout(timer as never)).then(resolve, reject)
+  })
+}
+
 /** Resolves after `ms`, or at an abort. It keeps Node running, as the connection did: a reader is waiting. */
 export function wait(timers: Timers, ms: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {

@@ -1,11 +1,12 @@
-import { aFunction, aName, checkOption, checkOptions, oneOf, optionsOf } from '../../src/check-options.js'
+import { aFunction, aLimit, aName, checkOption, checkOptions, oneOf, optionsOf } from '../../src/check-options.js'
 import type { IdOf } from '../../src/collection/index.js'
 import { type HttpHeaders, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
 import type { HttpUpdaterOptions } from './http-updater.js'
 import { type ListOptions, listRules } from './list-options.js'
+import type { SseOptions } from './sse-fetcher.js'
 
 /** Where the server sends events. Each event holds the whole item or list, and `null` says that an item is gone. */
-export interface RestLive<Id> {
+export interface RestLive<Id> extends Pick<SseOptions<never, never>, 'idleTimeout' | 'maxEventSize'> {
   one?: HttpTarget<Id> | undefined
   many?: HttpTarget<Id[]> | undefined
   all?: string | URL | HttpTarget<undefined> | undefined
@@ -53,6 +54,8 @@ export function restOf(baseUrl: string | URL, options: RestOptions<Fields, strin
       many: aFunction,
       all: ['a URL, or a function that gives one', (value) => isUrl(value) || typeof value === 'function'],
       event: aName,
+      idleTimeout: aLimit,
+      maxEventSize: aLimit,
     }),
   })
   const { schema, headers, fetch, idField = 'id' } = options

@@ -73,11 +73,11 @@ function checkExact(id: UrlPart): UrlPart {
   )
 }
 
-function liveForms({ live: { one, many, all, event } = {}, http, schema }: Rest): object {
-  const lists = { ...http, event, schema: arrayOf(schema) }
+function liveForms({ live: { one, many, all, ...stream } = {}, http, schema }: Rest): object {
+  const lists = { ...http, ...stream, schema: arrayOf(schema) }
   const followAll = all && sseFetcher(typeof all === 'function' ? all : () => all, lists)
   return {
-    ...(one && { observeOne: sseFetcher(one, { ...http, event, schema: orNull(schema) }) }),
+    ...(one && { observeOne: sseFetcher(one, { ...http, ...stream, schema: orNull(schema) }) }),
     ...(many && { observeMany: sseFetcher(many, lists) }),
     ...(followAll && { observeAll: (context: Aborting) => followAll(undefined, context) }),
   }

@@ -1,4 +1,4 @@
-import { aName, anAmount, checkOption, checkOptions, optionsOf, withMethods } from '../../src/check-options.js'
+import { aLimit, aName, anAmount, checkOption, checkOptions, optionsOf, withMethods } from '../../src/check-options.js'
 import { type Clock, FetcherResult, StoreError } from '../../src/index.js'
 import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
 import { openEventStream, type Resume } from './event-stream.js'
@@ -13,6 +13,13 @@ export interface SseOptions<K, V> extends HttpOptions<K, V> {
   event?: string | undefined
   /** The waits before connecting again, which double while that fails. Default: 1 s, up to 30 s. */
   reconnect?: { baseDelay?: number | undefined; maxDelay?: number | undefined } | undefined
+  /**
+   * Milliseconds of silence after which the connection is taken for dead, and opened again. A comment counts as life.
+   * Default 120,000.
+   */
+  idleTimeout?: number | undefined
+  /** The most characters in one event's data. Default 32 × 2²⁰. */
+  maxEventSize?: number | undefined
   clock?: Clock | undefined
 }
 
@@ -21,7 +28,7 @@ export type SseFetcher<K, V> = (key: K, context: { signal: AbortSignal }) => Asy
 
 /**
  * A live fetcher of server-sent events, each of which holds the key's whole value as JSON. It connects again when the
- * connection ends, with new headers and `Last-Event-ID`.
+ * connection ends or falls silent, with new headers and `Last-Event-ID`.
  *
  * @example
  * const prices = createStore({
@@ -37,20 +44,34 @@ export function sseFetcher<K = undefined, V = unknown>(
     ...httpRules,
     event: aName,
     reconnect: optionsOf({ baseDelay: anAmount, maxDelay: anAmount }),
+    idleTimeout: aLimit,
+    maxEventSize: aLimit,
     clock: withMethods(['setTimeout', 'clearTimeout']),
   })
-  const { schema, event: wanted = 'message', clock = globalThis } = options
+  const {
+    schema,
+    event: wanted = 'message',
+    clock = globalThis,
+    idleTimeout = 120_000,
+    maxEventSize = 32 * 2 ** 20,
+  } = options
   const { baseDelay = 1000, maxDelay = 30_000 } = options.reconnect ?? {}
 
   return async function* (key, context) {
     const resume: Resume = { lastEventId: '', retry: undefined }
     let { signal } = context
     for (let failures = 0; !signal.aborted; failures++) {
-      let retryAfter = 0
+      const connection = new AbortController()
+      const hangUp = (): void => connection.abort(signal.reason)
+      let problem: { error: unknown } | undefined
+      const failuresBefore = failures
       try {
         const endpoint = await endpointOf(target, options, key, context.signal, 'text/event-stream')
         signal = endpoint.signal
-        const stream = await openEventStream(endpoint, resume)
+        signal.throwIfAborted()
+        signal.addEventListener('abort', hangUp)
+        const limits = { clock, idleTimeout, maxEventSize }
+        const stream = await openEventStream({ ...endpoint, signal: connection.signal }, resume, limits)
         if (!stream) return
         failures = 0
         for await (const { event, data } of stream.events) {
@@ -60,9 +81,15 @@ export function sseFetcher<K = undefined, V = unknown>(
       } catch (error) {
         if (signal.aborted) break
         if (isLasting(error)) throw error
-        retryAfter = (error instanceof HttpError && error.retryAfter) || 0
-        yield FetcherResult.error(error)
+        // A connection that opens only to send too much is no success, or each second would bring all of it again.
+        if (error instanceof HttpError) failures = failuresBefore
+        problem = { error }
+      } finally {
+        signal.removeEventListener('abort', hangUp)
+        hangUp()
       }
+      if (problem) yield FetcherResult.error(problem.error)
+      const retryAfter = (problem?.error instanceof HttpError && problem.error.retryAfter) || 0
       const asked = resume.retry ?? 0
       const own = failures === 0 && resume.retry !== undefined ? 0 : reconnectDelay(failures, baseDelay, maxDelay)
       await wait(clock, Math.max(own, asked, retryAfter), signal)
@@ -73,7 +100,8 @@ export function sseFetcher<K = undefined, V = unknown>(
 }
 
 function isLasting(error: unknown): boolean {
-  if (error instanceof HttpError) return isRefusal(error.status)
+  if (error instanceof HttpError)
+    return isRefusal(error.status) && !(error.status === 403 && error.retryAfter !== undefined)
   return error instanceof StoreError && (error.code === 'INVALID_KEY' || error.code === 'INVALID_OPTION')
 }
 

@@ -23,14 +23,16 @@ async function serveEvents() {
   return { origin, connections, connection }
 }
 
-/** Runs a fetcher on a clock that notes each wait and ends it at once. */
+/** Runs a fetcher on a clock that notes each wait and ends it at once, so no silence may be timed by it. */
 function follow(url, options = {}) {
   const waits = []
   const setTimeout = (callback, ms) => (waits.push(ms), setImmediate(() => callback()))
   const clock = { now: Date.now, setTimeout, clearTimeout: clearImmediate }
   const controller = new AbortController()
   onTestFinished(() => controller.abort())
-  const results = sseFetcher(() => url, { clock, ...options })(undefined, controller)[Symbol.asyncIterator]()
+  const results = sseFetcher(() => url, { clock, idleTimeout: Infinity, ...options })(undefined, controller)[
+    Symbol.asyncIterator
+  ]()
   const next = async () => {
     const { done, value } = await results.next()
     return done ? 'end' : (value.error ?? value.value)
