@@ -6,15 +6,32 @@ import type { RestParams } from './list-options.js'
 
 type Query = NonNullable<Parameters<typeof buildUrl>[2]>
 
-export function paramNames(given: RestParams = {}): Record<Exclude<keyof RestParams, 'order'>, string> & {
+type Names = Record<'page' | 'size' | 'cursor', string> & {
+  offset: string | undefined
+  sort: NonNullable<RestParams['sort']>
   order: string | false
-} {
-  const { page = '_page', size = '_limit', cursor = 'cursor', sort = '_sort', order = '_order' } = given
-  return { page, size, cursor, sort, order }
 }
 
-/** The query that asks for a page. */
-export function pageQuery({ page, cursor, size, sort, filters = {} }: PageRequest, params?: RestParams): Query {
+export function paramNames(given: RestParams = {}): Names {
+  const { page = '_page', offset, size = '_limit', cursor = 'cursor', sort = '_sort', order = '_order' } = given
+  return { page, offset, size, cursor, sort, order }
+}
+
+/** The part of a query that says where a numbered page lies: by its offset, if the server takes one, or by its number. */
+export function placeQuery(
+  place: Record<'page' | 'offset' | 'size', number>,
+  params?: RestParams,
+): Record<string, number> {
+  const names = paramNames(params)
+  return { [names.offset ?? names.page]: names.offset ? place.offset : place.page, [names.size]: place.size }
+}
+
+/** The query that asks for a page, or for what follows its first `skipped` items. */
+export function pageQuery(
+  { page, cursor, size, sort, filters = {} }: PageRequest,
+  params: RestParams | undefined,
+  skipped: number,
+): Query {
   const names = paramNames(params)
   if (!isRecord(filters)) {
     throw invalidOption(`The option "filters" must be an object like { done: true }, but is ${show(filters)}.`)
@@ -28,11 +45,16 @@ export function pageQuery({ page, cursor, size, sort, filters = {} }: PageReques
       throw invalidOption(`The filter "${name}" is empty, which a query cannot say. Use undefined to leave it out.`)
     }
   }
-  const paging = { [names.page]: page, ...(cursor !== undefined && { [names.cursor]: cursor }), [names.size]: size }
+  const paging = {
+    ...(cursor !== undefined && { [names.cursor]: cursor }),
+    ...(page === undefined
+      ? { [names.size]: size }
+      : placeQuery({ page, offset: (page - 1) * size + skipped, size: size - skipped }, params)),
+  }
   return { ...(filters as Query), ...sortQuery(sort, names.sort, names.order), ...paging }
 }
 
-function sortQuery(sort: unknown, sortName: string, orderName: string | false): Query {
+function sortQuery(sort: unknown, sortName: Names['sort'], orderName: string | false): Query {
   const fields: unknown[] = [sort ?? []].flat()
   if (!fields.every((field): field is string => typeof field === 'string' && /^-?[^,-][^,]*$/.test(field))) {
     throw invalidOption(
@@ -40,6 +62,7 @@ function sortQuery(sort: unknown, sortName: string, orderName: string | false): 
     )
   }
   if (fields.length === 0) return {}
+  if (typeof sortName === 'function') return sortName(fields)
   if (orderName === false) return { [sortName]: fields.join(',') }
   return {
     [sortName]: fields.map((field) => field.replace(/^-/, '')).join(','),

@@ -1,12 +1,13 @@
-import type { PageRequest, Remote } from '../../src/collection/index.js'
+import type { ListContext, PageRequest, Remote } from '../../src/collection/index.js'
 import { StoreError, type UpdaterContext } from '../../src/index.js'
 import { buildUrl, type UrlPart } from './build-url.js'
 import { isGone } from './exchange.js'
 import { httpFetcher } from './http-fetcher.js'
 import { httpUpdater } from './http-updater.js'
 import { restInsert } from './rest-insert.js'
-import { readAll, readMany, readPage } from './rest-lists.js'
+import { readAll, readMany } from './rest-lists.js'
 import { type Fields, type Rest, restOf, type RestOptions } from './rest-options.js'
+import { readPage } from './rest-pages.js'
 import { sseFetcher } from './sse-fetcher.js'
 import { arrayOf, orNull } from './standard-schema.js'
 
@@ -32,7 +33,7 @@ function readForms(rest: Rest): object {
   const name = typeof findMany === 'string' ? findMany : rest.idField
   return {
     findOne: httpFetcher((id: UrlPart) => buildUrl(baseUrl, [id]), rest.http),
-    findAll: ({ signal }: Aborting) => readAll(rest, baseUrl, signal),
+    findAll: ({ signal, knownIds }: ListContext) => readAll(rest, baseUrl, signal, knownIds),
     findPage: (request: PageRequest, { signal }: Aborting) => readPage(rest, request, signal),
     ...(findMany && {
       findMany: (ids: UrlPart[], { signal }: Aborting) => readMany(rest, name, ids, signal),

@@ -12,7 +12,15 @@ export interface RowReport {
   readonly hasFailed: boolean
 }
 
+export interface GapReport {
+  /** The pages that are too old for a page beside them, first to last. `undefined` while a page is being fetched. */
+  readonly doubted: readonly Page[] | undefined
+}
+
 export type PagerEvent =
+  | { readonly type: 'load' }
+  | (GapReport & { readonly type: 'row.changed' })
+  | (GapReport & { readonly type: 'page.refetched'; readonly hasFailed: boolean })
   | { readonly type: 'refresh'; readonly caller: Caller }
   | { readonly type: 'close' }
   | { readonly type: 'write.confirmed' }

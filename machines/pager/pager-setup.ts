@@ -1,6 +1,6 @@
-import { assign, raise, setup, stateIn } from 'xstate'
+import { and, assign, raise, setup, stateIn } from 'xstate'
 import { inputOf } from '../prebuilt-actions.js'
-import type { Caller, Page, PagerEvent, RowReport } from './events.js'
+import type { Caller, GapReport, Page, PagerEvent, RowReport } from './events.js'
 import type { PagerWork } from './work.js'
 
 export interface PagerInput {
@@ -18,6 +18,8 @@ export interface PagerContext extends PagerInput, Omit<RowReport, 'pages'> {
   readonly page: Page | undefined
   /** The pages that were loaded when the refresh began, still are, and have not been taken. */
   readonly due: readonly Page[]
+  /** The pages that were fetched again to close a gap, once for each time, since the last call or the last row without one. */
+  readonly refetched: readonly Page[]
 }
 
 /** The input is laid over this when the actor starts. */
@@ -27,6 +29,7 @@ export const INITIAL_CONTEXT: PagerContext = {
   lateCallers: [],
   page: undefined,
   due: [],
+  refetched: [],
   isMending: false,
   hasFailed: false,
   work: undefined as never,
@@ -34,6 +37,13 @@ export const INITIAL_CONTEXT: PagerContext = {
 
 type Call = Extract<PagerEvent, { type: 'refresh' }>
 type Failure = Extract<PagerEvent, { type: 'step.failed' }>
+
+/** A page may be the older of two on each of its sides. */
+const MAX_REFETCHES = 2
+
+function pageToRefetch({ refetched }: PagerContext, event: PagerEvent): Page | undefined {
+  return (event as GapReport).doubted?.find((page) => refetched.filter((one) => one === page).length < MAX_REFETCHES)
+}
 
 /** The words of a pager's chart. */
 export const pagerSetup = /* @__PURE__ */ setup({
@@ -47,6 +57,12 @@ export const pagerSetup = /* @__PURE__ */ setup({
     isMending: ({ context }) => context.isMending,
     pageFailed: ({ context }) => context.hasFailed,
     hasPageDue: ({ context }) => context.due.length > 0,
+    mayRefetchPage: and([
+      stateIn({ life: 'open', refresh: 'idle' }),
+      ({ context, event }) => pageToRefetch(context, event) !== undefined,
+    ]),
+    refetchFailed: ({ event }) => event.type === 'page.refetched' && event.hasFailed,
+    hasNoGaps: ({ event }) => (event as GapReport).doubted?.length === 0,
   },
 
   actions: {
@@ -79,5 +95,11 @@ export const pagerSetup = /* @__PURE__ */ setup({
     redraw: ({ context }) => context.work.refresh.redraw(),
     showResult: ({ context }) => context.work.refresh.showResult(),
     announceEnd: raise({ type: 'refresh.ended' }),
+
+    takeDoubtedPage: assign(({ context, event }) => ({
+      refetched: [...context.refetched, pageToRefetch(context, event)!],
+    })),
+    refetchPage: ({ context }) => context.work.refetchPage(context.refetched.at(-1)!),
+    forgetRefetches: assign({ refetched: [] }),
   },
 })

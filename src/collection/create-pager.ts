@@ -1,4 +1,4 @@
-import { createActor } from 'xstate'
+import { createActor, waitFor } from 'xstate'
 import type { PagerEvent } from '../../machines/pager/events.js'
 import { pagerMachine } from '../../machines/pager/pager-machine.js'
 import { observableState } from '../observable-state.js'
@@ -8,6 +8,7 @@ import { type Core, lacks } from './core.js'
 import { type Fields, isProvisional, type ListEntry } from './entries.js'
 import { type Found, ItemView } from './item-view.js'
 import type { Side } from './page-beside.js'
+import { isBridged, pagesToRefetch, withPushedOff } from './page-gaps.js'
 import { PageRow } from './page-row.js'
 import { PageSlot } from './page-slot.js'
 import { pagerSettings } from './pager-settings.js'
@@ -27,10 +28,11 @@ interface Frame {
   readonly status: Omit<State, 'items' | 'pending'>
 }
 
-/** A pager is a row of open streams on page keys, and a view of the items that those name. Its chart refreshes and closes it. */
+/** A pager is a row of open streams on page keys, and a view of the items that those name. Its chart decides when they are fetched again. */
 export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<Fields> {
   const settings = pagerSettings(options)
   const { strategy, inserts } = settings
+  const isNumbered = settings.first.page !== undefined
   const { engine } = core
   const { remote, idField } = core.options
   engine.checkOpen()
@@ -52,6 +54,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
       send,
     ),
     callers: callersWork(core, () => state.get(), send),
+    refetchPage,
     close: closePages,
   }
   const actor = createActor(pagerMachine, { input: { distrustsStored: settings.refresh, work } })
@@ -75,13 +78,14 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
 
   function frameOf(): Frame {
     const status = row.status()
-    const lists = row.slots.map(({ entry }) => entry!)
+    const lists = isNumbered ? withPushedOff(row.slots) : row.slots.map(({ entry }) => entry!)
     // The items made here stand at one end of the whole list, and leave with the page at that end.
     const isAtFront = (inserts === 'start') !== (strategy === 'prepend')
     const isEndAway = isAtFront ? status.hasPrevious : strategy === 'replace' && status.hasNext && status.pages > 0
     return {
       lists: strategy === 'prepend' ? lists.toReversed() : lists,
-      first: lists[0],
+      // A new item stays in sight when the first page is fetched again unasked.
+      first: row.slots[0]?.beforeRepair ?? lists[0],
       showsOwn: inserts !== 'none' && !isEndAway,
       status: { ...status, isRefreshing: status.isRefreshing || actor.getSnapshot().hasTag('refreshing') },
     }
@@ -112,6 +116,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     return view.inTurn(() => {
       if (engine.isClosed) return close()
       row.arrange()
+      reportRow()
       frame = frameOf()
       return view.redraw(true)
     })
@@ -127,6 +132,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
 
   async function load(side: Side, fetches?: boolean): Promise<State> {
     const isFirst = row.slots.length === 0
+    if (isNumbered) send({ type: 'load' })
     let slot = await begin(() => row.extend(side, fetches ?? actor.getSnapshot().context.distrustsStored))
     void update()
     do {
@@ -136,22 +142,44 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
       const instead = row.awaited(isFirst ? 'next' : side)
       slot = slot && !row.slots.includes(slot) && instead && !instead.isAnswered ? instead : undefined
     } while (slot)
+    // A stored page never waits for the network.
+    return row.slots.at(side === 'next' ? -1 : 0)?.isStored ? state.get() : withoutGaps(state.get())
+  }
+
+  /** The pages to fetch again so that no item is missed between two. It is not known while some are on their way. */
+  function doubtedPages(): PageSlot[] | undefined {
+    const isStill = !row.mending && row.slots.every(({ entry, isFetching }) => entry && !isFetching)
+    return isStill ? pagesToRefetch(row.slots, listsDeleted) : undefined
+  }
+
+  function reportRow(): void {
+    if (isNumbered) send({ type: 'row.changed', doubted: doubtedPages() })
+  }
+
+  function refetchPage(page: PageSlot): void {
+    const before = row.slots[row.slots.indexOf(page) - 1]
+    const mayFail = before !== undefined && isBridged(before.entry!, page.entry!)
+    void page.refresh({ mayFail }).then(async (isFetched) => {
+      await update()
+      send({ type: 'page.refetched', doubted: doubtedPages(), hasFailed: !isFetched })
+      void update()
+    })
+  }
+
+  /** The state once the chart has closed any gaps. */
+  async function withoutGaps(shown: State): Promise<State> {
+    reportRow()
+    if (!actor.getSnapshot().matches({ gaps: 'refetching' })) return shown
+    await waitFor(actor, (chart) => !chart.matches({ gaps: 'refetching' }))
+    await update()
     return state.get()
   }
 
-  /** A delete moves the server's numbered pages up, so one fetched after it skips an item unless the others follow. */
-  async function loadNext(): Promise<State> {
-    const before = row.slots.at(-1)
-    const loaded = await load('next')
-    const last = row.slots.at(-1)
-    const isFetched = before && last !== before && last?.isStored === false
-    return isFetched && listsDeleted && settings.first.page !== undefined && !open.signal.aborted ? refresh() : loaded
-  }
-
-  function refresh(): Promise<State> {
-    return new Promise((resolve, reject) =>
+  async function refresh(): Promise<State> {
+    const shown = await new Promise<State>((resolve, reject) =>
       send({ type: 'refresh', caller: { resolve, reject } satisfies RefreshCaller }),
     )
+    return shown.error ? shown : withoutGaps(shown)
   }
 
   /** The keys of the items that were made here, are confirmed, and are on no loaded page. */
@@ -186,7 +214,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
 
   const pager = {
     state,
-    loadNext,
+    loadNext: () => load('next'),
     loadPrevious: () => load('previous'),
     refresh,
     close,

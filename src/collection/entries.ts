@@ -25,6 +25,11 @@ export interface ListEntry {
   readonly twins: readonly (readonly [id: ItemId, provisional: string])[]
   /** The round that a page was asked for in. */
   readonly round?: number | undefined
+  /** The round of the first answer that had these same ids, if that was not this one. */
+  readonly since?: number | undefined
+  /** The ids that earlier answers had after this page's last. An older copy of the next page lacks them. */
+  readonly pushedOff?: readonly ItemId[] | undefined
+  readonly nextCursor?: string | number | undefined
   readonly next?: string | number | null | undefined
   readonly previous?: string | number | null | undefined
   readonly total?: number | undefined

@@ -19,7 +19,7 @@ import { findAllOnServer, itemFinder } from './item-finder.js'
 import type { ItemId, Page } from './remote.js'
 import { Request } from './request.js'
 import { stopTiming } from './request-timing.js'
-import { storeList } from './store-list.js'
+import { knownIds, storeList } from './store-list.js'
 
 /** Applies `convert` to the value in what a `remote` method gave, and leaves a result that has none as it is. */
 async function withValue(result: unknown, convert: (value: unknown) => unknown): Promise<unknown> {
@@ -53,7 +53,7 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
   }
 
   async function fetchAll(request: Request, context: FetcherContext): Promise<unknown> {
-    const answer = await findAllOnServer(core, context)
+    const answer = await findAllOnServer(core, { ...context, knownIds: () => knownIds(core, request) })
     stopTiming(core, ALL, context.signal)
     return withValue(answer, (items) =>
       storeList(core, request, ALL, checkArray(items, 'What `findAll` gives'), request.knownAdded),
@@ -66,11 +66,12 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
     stopTiming(core, key, context.signal)
     return withValue(answer, async (given) => {
       const page = Array.isArray(given) ? { items: given } : checkFields(given, 'A page')
-      const { items, next, previous, total } = page as Partial<Page<unknown>>
+      const { items, next, nextCursor, previous, total } = page as Partial<Page<unknown>>
       return {
         ...(await storeList(core, request, key, checkArray(items, "A page's `items`"), [])),
         round: request.round,
         next,
+        ...(nextCursor !== undefined && { nextCursor }),
         previous,
         total,
       }

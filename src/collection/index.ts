@@ -12,4 +12,14 @@ export type {
 export { createCollection } from './create-collection.js'
 export { DataSources, type FindOptions } from './data-sources.js'
 export type { Pager, PagerOptions, PagerState } from './pager.js'
-export type { BatchWriteContext, IdOf, ItemId, Live, Page, PageRequest, Properties, Remote } from './remote.js'
+export type {
+  BatchWriteContext,
+  IdOf,
+  ItemId,
+  ListContext,
+  Live,
+  Page,
+  PageRequest,
+  Properties,
+  Remote,
+} from './remote.js'

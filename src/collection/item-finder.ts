@@ -5,7 +5,7 @@ import type { FetcherContext } from '../fetcher.js'
 import { type Core, lacks } from './core.js'
 import { checkArray, idIn } from './entries.js'
 import { firstPushed } from './first-pushed.js'
-import type { ItemId } from './remote.js'
+import type { ItemId, ListContext } from './remote.js'
 
 /** The value in what a `remote` method gave. It throws a result that is an error. */
 export function valueIn(result: unknown): unknown {
@@ -19,7 +19,7 @@ export function canFind({ options: { remote } }: Core): boolean {
 }
 
 /** Asks the server for the whole list. */
-export function findAllOnServer({ options: { remote }, engine }: Core, context: FetcherContext): unknown {
+export function findAllOnServer({ options: { remote }, engine }: Core, context: ListContext): unknown {
   if (remote.findAll) return remote.findAll(context)
   if (!remote.observeAll) throw lacks('findAll')
   return firstPushed((live) => remote.observeAll!(live), context.signal, engine.report)
@@ -39,7 +39,7 @@ export function itemFinder(core: Core): (id: ItemId, context: FetcherContext) =>
     const list =
       remote.observeMany && !remote.findAll
         ? firstPushed((live) => remote.observeMany!(ids, live), signal, engine.report)
-        : findAllOnServer(core, { signal, etag: undefined })
+        : findAllOnServer(core, { signal, etag: undefined, knownIds: async () => ids })
     return checkArray(valueIn(await list), 'The list from the server')
   }
 

@@ -1,6 +1,7 @@
 import type { StreamOptions } from '../store.js'
 import { equal } from '../values/equal.js'
-import { beside, type Side } from './page-beside.js'
+import { beside, type Side, sizeShownBy } from './page-beside.js'
+import { repeats } from './page-gaps.js'
 import type { PageSlot } from './page-slot.js'
 import type { PagerState } from './pager.js'
 import type { PageRequest } from './remote.js'
@@ -18,6 +19,8 @@ export class PageRow {
   private readonly coming: Partial<Record<Side, PageSlot | undefined>> = {}
   /** The pages that the cap dropped from the front. A cursor may lead only forward, and these are stored. */
   private trail: PageRequest[] = []
+  /** The most items that a page has had, other than a last one. */
+  private servedSize = 0
   private readonly first: PageRequest
   private readonly maxPages: number
   private readonly open: (request: PageRequest, options: StreamOptions) => PageSlot
@@ -31,7 +34,9 @@ export class PageRow {
   requestAt(side: Side): PageRequest | undefined {
     const { slots } = this
     if (slots.length === 0) return side === 'next' ? this.first : undefined
-    const request = side === 'next' ? beside(slots.at(-1)!, side) : (this.trail.at(-1) ?? beside(slots[0]!, side))
+    if (side === 'next' && repeats(slots.at(-2)?.entry, slots.at(-1)!.entry)) return undefined
+    const request =
+      side === 'next' ? this.beside(slots.at(-1)!, side) : (this.trail.at(-1) ?? this.beside(slots[0]!, side))
     // Some servers end a list by naming its last page again.
     return slots.some((slot) => equal(slot.request, request)) ? undefined : request
   }
@@ -104,6 +109,11 @@ export class PageRow {
     this.stopMending()
   }
 
+  private beside(slot: PageSlot, side: Side): PageRequest | undefined {
+    for (const page of [slot, ...this.slots.slice(0, 1)]) this.servedSize = Math.max(this.servedSize, sizeShownBy(page))
+    return beside(slot, side, this.servedSize)
+  }
+
   private join(side: Side, slot: PageSlot): void {
     const { slots, trail } = this
     this.coming[side] = undefined
@@ -112,8 +122,9 @@ export class PageRow {
       slots.push(slot)
     } else {
       // A page's `next` need not be the cursor that the page after it was asked by.
-      slots[0]!.follows = trail.pop() ? slots[0]!.follows : beside(slot, 'next')
+      slots[0]!.follows = trail.pop() ? slots[0]!.follows : this.beside(slot, 'next')
       slot.follows = slot.request
+      slots[0]!.isNew = false
       slots.unshift(slot)
     }
     if (slots.length <= this.maxPages) return
@@ -125,8 +136,8 @@ export class PageRow {
   /** A page that was fetched again may lead to another cursor, or to no more pages. The old ones show meanwhile. */
   private mend(): void {
     const { slots } = this
-    const index = slots.findIndex((slot, at) => at > 0 && !equal(beside(slots[at - 1]!, 'next'), slot.follows))
-    const request = index > 0 ? beside(slots[index - 1]!, 'next') : undefined
+    const index = slots.findIndex((slot, at) => at > 0 && !equal(this.beside(slots[at - 1]!, 'next'), slot.follows))
+    const request = index > 0 ? this.beside(slots[index - 1]!, 'next') : undefined
     if (!equal(this.mending?.request, request)) this.stopMending()
     if (index < 0) return
     const slot = request && (this.mending ??= this.open(request, { policy: 'fresh' }))

@@ -23,7 +23,7 @@ export function refreshWork(pager: Refreshed, send: (event: PagerEvent) => void)
       (error: unknown) => send({ type: 'step.failed', error }),
     )
   const pages = (): Page[] => row.slots.slice()
-  const settle = (page: Page, coming: Promise<void> | undefined): void =>
+  const settle = (page: Page, coming: Promise<unknown> | undefined): void =>
     after(Promise.resolve(coming).then(update), () => ({
       type: 'page.settled',
       pages: pages(),

@@ -21,6 +21,12 @@ export interface BatchWriteContext {
   signal: AbortSignal
 }
 
+/** What `findAll` is told. */
+export interface ListContext extends FetcherContext {
+  /** The ids of the items that the collection will remove if the list lacks them. */
+  readonly knownIds?: (() => Promise<ItemId[]>) | undefined
+}
+
 /** Which page is wanted. It has a `page` or, from the second page of a cursor's, a `cursor`. */
 export interface PageRequest {
   readonly page?: number
@@ -35,6 +41,8 @@ export interface Page<T> {
   /** The cursor or number of the page after this one. `null` says that there is none. */
   readonly next?: string | number | null | undefined
   readonly previous?: string | number | null | undefined
+  /** For a server that leads on by cursor from a page that was asked for by number. It takes the place of `next`. */
+  readonly nextCursor?: string | number | undefined
   /** How many items all the pages have. */
   readonly total?: number | undefined
 }
@@ -54,7 +62,7 @@ type Written<T> = Awaitable<T | FetchedData<T | undefined> | undefined | void>
 export interface Remote<T, F extends string = 'id'> {
   findOne?(id: IdOf<NoInfer<T>, F>, context: FetcherContext): Read<T | undefined | null>
   findMany?(ids: IdOf<NoInfer<T>, F>[], context: { signal: AbortSignal }): Awaitable<readonly (T | undefined | null)[]>
-  findAll?(context: FetcherContext): Read<readonly T[]>
+  findAll?(context: ListContext): Read<readonly T[]>
   /** An array is a page with no cursors and no total. */
   findPage?(request: PageRequest, context: FetcherContext): Read<Page<T> | readonly T[]>
   /** Returns the item with the server's id. */

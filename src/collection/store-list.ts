@@ -1,11 +1,23 @@
 import { keyId } from '../key-id.js'
 import { type Core, LOCAL } from './core.js'
 import { ALL, byId, type Fields, isProvisional, type ListEntry, type ListKey } from './entries.js'
+import { pageHistory } from './page-gaps.js'
 import type { ItemId } from './remote.js'
 import type { Request } from './request.js'
 import { twinsIn, unnamedKeys } from './twins.js'
 
 type Items = ReadonlyMap<ItemId, Fields>
+
+export async function storedList(core: Core, key: ListKey): Promise<ListEntry | undefined> {
+  return (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
+}
+
+/** The server's ids of the items that a whole list would remove by lacking them. */
+export async function knownIds(core: Core, request: Request): Promise<ItemId[]> {
+  const former = await storedList(core, ALL)
+  const keys = [...(former?.ids ?? []), ...addedAndLacking(core, new Map(), new Set(request.knownAdded), former)]
+  return keys.map((key) => core.book.serverId(key)).filter((id) => !isProvisional(id))
+}
 
 /** Stores the items of a list, and gives the list's own entry. `covers` has the notes that it is new enough to replace. */
 export async function storeList(
@@ -17,7 +29,7 @@ export async function storeList(
 ): Promise<ListEntry> {
   const items = byId(given, core.options.idField)
   const covered = new Set(covers)
-  const former = (await core.read<ListEntry>(key, LOCAL).catch(() => undefined))?.value
+  const former = await storedList(core, key)
   // The note that another store added an item may be heard of before the one with its id, and the list has only that id.
   if (addedAndLacking(core, items, covered, former).length > 0) await core.loadNames()
   for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
@@ -30,7 +42,8 @@ export async function storeList(
       ? (former?.covers ?? []).filter((name) => covered.has(name))
       : await placedTwice(core, items, former)
   await core.book.noteSpent(spent).catch(core.engine.report)
-  return { ids: [...items.keys()], covers, twins }
+  const ids = [...items.keys()]
+  return { ids, covers, twins, ...(key[0] === 'page' && former && pageHistory(key[1], former, ids)) }
 }
 
 /** The keys of the added items that a list is the first to be new enough for, and does not seem to have. */

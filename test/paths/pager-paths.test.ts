@@ -27,6 +27,18 @@ describePaths({
     { title: 'no page is loaded', options: {}, steps: ['refresh', 'refresh', 'page fails', 'close'] },
     { title: 'only an item made here is shown', options: { ownItem: true }, steps: ['refresh', 'page fails', 'close'] },
     { title: 'the first page is stored', options: { stored: true }, steps: ['refresh', 'close'] },
+    {
+      title: 'numbered pages shift',
+      options: { loaded: true, numbered: true },
+      given: ['first page changes'],
+      steps: ['list has shifted again', 'page fails', 'load', 'close'],
+    },
+    {
+      title: 'a refresh follows a gap that could not be closed',
+      options: { loaded: true, numbered: true },
+      given: ['first page changes', 'page fails'],
+      steps: ['refresh', 'close'],
+    },
   ],
   steps,
   model: pagerModel,

@@ -3,7 +3,7 @@ import { createMachine } from 'xstate'
 
 export const machine = createMachine({
   id: 'pager',
-  description: 'Refreshes and closes one pager of a collection.',
+  description: 'Refreshes, repairs and closes one pager of a collection.',
   type: 'parallel',
   entry: 'takeInput',
   states: {
@@ -110,6 +110,41 @@ export const machine = createMachine({
           description: 'Shows that the refresh is over.',
           entry: 'showResult',
           on: { 'state.shown': { target: 'idle', actions: 'announceEnd' } },
+        },
+      },
+    },
+    gaps: {
+      description: 'Keeps numbered pages of different ages from leaving a gap.',
+      initial: 'watching',
+      states: {
+        watching: {
+          description: 'Looks at the pages after each change.',
+          on: {
+            'row.changed': [
+              { guard: 'mayRefetchPage', target: 'refetching', reenter: true },
+              { guard: 'hasNoGaps', actions: 'forgetRefetches' },
+            ],
+            load: { actions: 'forgetRefetches' },
+          },
+        },
+        refetching: {
+          description: 'Fetches the older of two pages again.',
+          tags: 'refreshing',
+          entry: ['takeDoubtedPage', 'refetchPage'],
+          on: {
+            'page.refetched': [
+              { guard: 'refetchFailed', target: 'failed' },
+              { guard: 'mayRefetchPage', target: 'refetching', reenter: true },
+              { target: 'watching' },
+            ],
+          },
+        },
+        failed: {
+          description: 'That fetch failed, and waits for the next call.',
+          on: {
+            load: { target: 'watching', actions: 'forgetRefetches' },
+            refresh: { target: 'watching', actions: 'forgetRefetches' },
+          },
         },
       },
     },

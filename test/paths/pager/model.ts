@@ -7,14 +7,20 @@ export interface Options {
   /** An earlier pager has. */
   readonly stored?: boolean
   readonly ownItem?: boolean
+  /** The pages are asked for by number. */
+  readonly numbered?: boolean
 }
+
+const REPORTS = { load: 'first.loaded', recheck: 'own.rechecked', refetch: 'page.refetched' }
 
 /** The real pager chart, whose work acts on a small world. A page is its cursor: 'first', then 'second' or 'other'. */
 export function pagerModel(options: Options) {
   const simulation = new Simulation(pagerMachine, {
     pages: options.loaded ? ['first', 'second'] : [],
     /** The one request that the server has, and what it is for. */
-    request: null as { name: string; step: 'load' | 'fetch' | 'mend' | 'recheck'; isOverdue?: true } | null,
+    request: null as { name: string; step: 'load' | 'fetch' | 'mend' | 'recheck' | 'refetch'; isOverdue?: true } | null,
+    /** The pages that are too old for the other. */
+    doubted: [] as string[],
     isClosed: false,
     watchesWrites: false,
     later: [] as [type: string, fields?: object][],
@@ -30,11 +36,11 @@ export function pagerModel(options: Options) {
 
   /** Ends the request, with the event that the chart waits for. */
   function finish(report: object = {}): void {
-    const { step } = world.request!
-    const type = step === 'load' ? 'first.loaded' : step === 'recheck' ? 'own.rechecked' : 'page.settled'
+    const type = REPORTS[world.request!.step] ?? 'page.settled'
     world.request = null
     later(type, {
       pages: [...world.pages],
+      doubted: world.doubted,
       isStored: false,
       hasOwnItems: options.ownItem,
       isMending: false,
@@ -71,10 +77,11 @@ export function pagerModel(options: Options) {
   }
   function close(): void {
     world.isClosed = true
-    if (world.request) finish({ hasFailed: world.request.step === 'fetch' })
+    if (world.request) finish({ hasFailed: world.request.step.endsWith('fetch') })
   }
+  const refetchPage = (page) => ask(page, 'refetch')
   // Inherited, so that restoring a snapshot does not walk through the work.
-  simulation.start({ input: { distrustsStored: false, work: Object.create({ refresh, callers, close }) } })
+  simulation.start({ input: { distrustsStored: false, work: Object.create({ refresh, callers, refetchPage, close }) } })
 
   return {
     simulation,
@@ -85,7 +92,8 @@ export function pagerModel(options: Options) {
       while (world.later.length > 0) send(...world.later.shift()!)
     },
     view: () => ({ pages: world.pages.length, isRefreshing: simulation.chart.hasTag('refreshing') }),
-    isAtRest: () => simulation.chart.matches({ callers: 'none', refresh: 'idle' }) && !world.watchesWrites,
+    isAtRest: () =>
+      simulation.chart.matches({ callers: 'none', refresh: 'idle' }) && !world.watchesWrites && !world.request,
   }
 }
 

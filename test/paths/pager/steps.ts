@@ -4,7 +4,7 @@ import type { PagerRig } from './rig.js'
 
 export const steps: Record<string, Step<PagerModel, PagerRig>> = {
   refresh: {
-    when: () => true,
+    when: ({ world }) => world.request?.step !== 'refetch',
     model: ({ send }, n) => send('refresh', { caller: `refresh ${n}` }),
     real: (rig, n) => rig.watch(`refresh ${n}`, rig.pager.refresh(), () => 'done'),
   },
@@ -24,6 +24,7 @@ export const steps: Record<string, Step<PagerModel, PagerRig>> = {
     model({ world, finish }) {
       if (world.request!.step === 'load') world.pages = ['first']
       if (world.request!.step === 'mend') world.pages = ['first', 'other']
+      world.doubted = world.doubted.filter((page) => page !== world.request!.name)
       finish()
     },
     real: (rig) => rig.answer(),
@@ -34,9 +35,33 @@ export const steps: Record<string, Step<PagerModel, PagerRig>> = {
     real: ({ clock }) => clock.advance(30_000),
   },
   'page fails': {
-    when: ({ world }) => world.request?.step === 'load' || world.request?.step === 'fetch',
+    when: ({ world }) => ['load', 'fetch', 'refetch'].includes(world.request?.step),
     model: ({ finish }) => finish({ hasFailed: true }),
     real: (rig) => rig.fail(),
+  },
+  load: {
+    when: ({ world }) => !world.request && !world.isClosed,
+    model({ world, send }) {
+      send('load')
+      send('row.changed', { doubted: world.doubted })
+    },
+    real: (rig) => void rig.pager.loadNext(),
+  },
+  'first page changes': {
+    when: ({ world }) => !world.request && !world.isClosed,
+    model({ world, send }) {
+      world.doubted = ['second']
+      send('row.changed', { doubted: world.doubted })
+    },
+    real: (rig) => rig.changeFirstPage(),
+  },
+  'list has shifted again': {
+    when: ({ world }) => world.request?.step === 'refetch' && world.request.name === 'second',
+    model({ world, finish }) {
+      world.doubted = ['first']
+      finish()
+    },
+    real: (rig) => (rig.shift('second'), rig.answer()),
   },
   'page leads elsewhere': {
     when: ({ world }) => world.request?.name === 'first',
