@@ -39,4 +39,4 @@ export type { Converter, RetryOptions, SourceOfTruth, StoreOptions } from './sto
 export type { FreshOptions, GetOptions, RegistryActor, Store, StoreStats, StoreStatus, StreamOptions } from './store.js'
 export type { Listener, Stream, Subscription } from './stream.js'
 export type { Post, Updater, UpdaterContext, UpdaterObject } from './updater.js'
-export { RetryAfter, WriteConflict, WriteRejected } from './write-outcomes.js'
+export { RetryAfter, WriteConflict, type WriteError, WriteRejected } from './write-outcomes.js'

@@ -1,7 +1,6 @@
 import type { AnyActorRef, InspectionEvent } from 'xstate'
 import type { Origin } from '../machines/read-response.js'
 import { isObject } from './check-options.js'
-import type { Collection } from './collection/collection.js'
 import { CORE, type Core } from './collection/core.js'
 import { isProvisional, type ItemEntry, type ListEntry } from './collection/entries.js'
 import type { ItemId } from './collection/remote.js'
@@ -9,7 +8,7 @@ import type { Copy } from './engine/copy.js'
 import { ENGINE, type Engine } from './engine/engine.js'
 import { storeMethods } from './engine/store-methods.js'
 import { keyId, keyOf } from './key-id.js'
-import type { ListedWrite, MutableStore } from './mutable-store.js'
+import type { MutableStore } from './mutable-store.js'
 import type { Outbox } from './outbox/outbox.js'
 import type { Store } from './store.js'
 
@@ -64,7 +63,10 @@ export class Inside {
   readonly store: Pick<Store<unknown, unknown>, 'status' | 'stats' | 'invalidateAll' | 'clearAll'>
   /** `undefined` for a read-only store. */
   readonly outbox:
-    | Pick<MutableStore<unknown, unknown>, 'pendingWrites' | 'rejectedWrites' | 'discard' | 'sync' | 'pause' | 'resume'>
+    | Pick<
+        MutableStore<unknown, unknown>,
+        'pendingWrites' | 'rejectedWrites' | 'retry' | 'discard' | 'sync' | 'pause' | 'resume'
+      >
     | undefined
   readonly machineId: string
   private readonly engine: Engine
@@ -175,21 +177,6 @@ export class Inside {
 
   clear(id: string): Promise<void> {
     return storeMethods(this.engine).clear(keyOf(id))
-  }
-
-  /** Makes a rejected write again. It leaves the rejected list only once the new one is safely stored. */
-  async rewrite({ key, value, writeId }: ListedWrite<unknown, unknown>): Promise<void> {
-    const store = this.core?.store ?? (this.store as MutableStore<unknown, unknown>)
-    // Another tab may have dealt with it since it was listed.
-    const stored = (await store.rejectedWrites()).find((write) => write.writeId === writeId)
-    if (!stored) return
-    const how = { wait: 'local' } as const
-    if (this.core) {
-      const items = this.store as unknown as Collection<{ id: ItemId }>
-      const { op = 'update' } = stored.value as ItemEntry
-      await (value ? items[`${op}One`](value as { id: ItemId }, how) : items.deleteOne(key as ItemId, how))
-    } else await (value === undefined ? store.remove(key, how) : store.write(key, value, how))
-    await store.discard(writeId)
   }
 
   private get pendingCounts(): ReadonlyMap<string, number> | undefined {

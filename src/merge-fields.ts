@@ -1,6 +1,5 @@
+import { merge, type Path } from './edits/merge.js'
 import type { Conflict } from './mutable-store.js'
-import { equal, own } from './values/equal.js'
-import { isPlainObject } from './values/is-plain-object.js'
 import { WriteRejected } from './write-outcomes.js'
 
 /**
@@ -15,19 +14,13 @@ export function mergeFields<V>({
   local,
   remote,
 }: Omit<Conflict<unknown, V>, 'key'> & { key?: unknown }): V | undefined {
-  return merge(base, local, remote, []) as V | undefined
+  return merge(base, local, remote, reject) as V | undefined
 }
 
-function merge(base: unknown, local: unknown, remote: unknown, path: readonly string[]): unknown {
-  if (equal(local, base) || equal(local, remote)) return remote
-  if (equal(remote, base)) return local
-  if (!isPlainObject(local) || !isPlainObject(remote)) {
-    const what = path.length > 0 ? `"${path.join('.')}"` : 'the value'
-    throw new WriteRejected(`This edit and another both changed ${what}. Edit the current version again.`)
-  }
-  const before = isPlainObject(base) ? base : {}
-  const fields = Object.keys({ ...remote, ...local }).map(
-    (name) => [name, merge(own(before, name), own(local, name), own(remote, name), [...path, name])] as const,
-  )
-  return Object.fromEntries(fields.filter(([, value]) => value !== undefined))
+function reject(local: unknown, remote: unknown, path: Path): never {
+  if (path.length === 0 && remote === undefined) throw new WriteRejected('The value was deleted on the server.')
+  if (path.length === 0 && local === undefined)
+    throw new WriteRejected('The value has changed on the server, so it was not deleted.')
+  const what = path.length > 0 ? `"${path.join('.')}"` : 'the value'
+  throw new WriteRejected(`This edit and another both changed ${what}. Edit the current version again.`)
 }

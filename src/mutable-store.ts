@@ -4,6 +4,7 @@ import type { MutableKeyActor } from './key-actor.js'
 import type { Awaitable, StoreOptions } from './store-options.js'
 import type { Store } from './store.js'
 import type { Updater } from './updater.js'
+import type { WriteError } from './write-outcomes.js'
 
 /** The app's own record of which keys failed to sync. */
 export interface Bookkeeper<K> {
@@ -28,7 +29,7 @@ export interface SyncRetryOptions {
   baseDelay?: number | undefined
   /** Milliseconds. Default 60,000. */
   maxDelay?: number | undefined
-  /** Milliseconds after which a post is aborted and counts as a failure. Default 30,000. */
+  /** Milliseconds after which a post is aborted and counts as a failure. Default 30,000. It doubles for a write's next attempt. */
   timeout?: number | undefined
 }
 
@@ -76,10 +77,16 @@ export interface ListedWrite<K, V> {
   readonly key: K
   /** `undefined` for a remove. */
   readonly value: V | undefined
+  /** The version that was edited, if there was one. */
+  readonly base?: V
+  /** After a conflict, the server's version, unless it had none. */
+  readonly remote?: V
   readonly createdAt: number
   readonly attempts: number
-  /** Why its last attempt failed. After a restart only its name, message, code, status and reason are left. */
-  readonly error: unknown
+  /** Why its last attempt failed. */
+  readonly error: WriteError | undefined
+  /** It was rejected, and later writes that the server confirmed have replaced every field that it changed. */
+  readonly superseded?: true
 }
 
 export interface ClearOptions {
@@ -118,6 +125,8 @@ export interface OutboxMethods<K, V> {
 export interface MutableStore<K, V, P = unknown, N = V> extends Omit<Store<K, V, N>, 'actor'>, OutboxMethods<K, V> {
   /** Rejects only if the write was not accepted, and then nothing was changed or will be sent. */
   readonly write: (key: K, value: V, options?: WriteOptions<V>) => Promise<WriteResult<P>>
+  /** Sends a rejected write again under a new id: its changes are made on the current value, and then `recipe` runs. */
+  readonly retry: (writeId: string, recipe?: Recipe<V>, options?: WaitOptions) => Promise<WriteResult<P>>
   /** Runs an Immer recipe on the current value, atomically across everything that shares the storage. */
   readonly update: (key: K, recipe: Recipe<V>, options?: WaitOptions) => Promise<WriteResult<P>>
   /** Queues a delete. The key is absent meanwhile. */

@@ -6,6 +6,24 @@ const RETRY_AFTER = /* @__PURE__ */ Symbol.for('storechart.RetryAfter')
 const REJECTED = /* @__PURE__ */ Symbol.for('storechart.WriteRejected')
 const CONFLICT = /* @__PURE__ */ Symbol.for('storechart.WriteConflict')
 
+/** Why a write failed or was rejected. These members outlast a restart. */
+export interface WriteError extends Error {
+  readonly code?: string | number | undefined
+  /** The server's status and body, if it answered. */
+  readonly status?: number | undefined
+  readonly body?: unknown
+  /** What a `WriteRejected` was given. */
+  readonly reason?: unknown
+}
+
+/** Gives an error the status and body of the server's answer that led to it. */
+function addAnswer(error: Error, ...causes: unknown[]): void {
+  const answer = (causes as Partial<WriteError>[]).find(
+    (cause) => typeof cause?.status === 'number' && cause instanceof Error,
+  )
+  if (answer) Object.assign(error, { status: answer.status, body: answer.body })
+}
+
 function isInstance(asked: unknown, base: unknown, value: unknown, brand: symbol): boolean {
   return asked === base ? hasBrand(value, brand) : Function.prototype[Symbol.hasInstance].call(asked, value)
 }
@@ -24,6 +42,7 @@ export class RetryAfter extends Error {
     checkOption('ms', ms, anAmount)
     super(`The server asked for a wait of ${ms} ms.`, options)
     this.ms = ms
+    addAnswer(this, options?.cause)
     addBrand(this, RETRY_AFTER)
   }
 
@@ -46,6 +65,7 @@ export class WriteRejected extends Error {
     const hasText = typeof reason === 'string' || typeof (reason as Error | undefined)?.message === 'string'
     super(hasText ? messageOf(reason) : 'The write was rejected.', options)
     this.reason = reason
+    addAnswer(this, reason, options?.cause)
     addBrand(this, REJECTED)
   }
 
@@ -70,6 +90,7 @@ export class WriteConflict<V = unknown> extends Error {
     super('The server holds another version.', options)
     this.remote = remote
     this.etag = options?.etag ?? undefined
+    addAnswer(this, options?.cause)
     addBrand(this, CONFLICT)
   }
 

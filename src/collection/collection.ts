@@ -152,6 +152,8 @@ export interface Collection<T, F extends string = 'id', E extends Record<string,
   readonly deleteMany: (ids: readonly LocalId<T, F>[], options?: WaitOptions) => Promise<ItemResult<T, F>[]>
   /** Deletes the items that are known here at the call. */
   readonly deleteAll: (options?: WaitOptions) => Promise<ItemResult<T, F>[]>
+  /** Sends a rejected write again, after `recipe`. The writes that were rejected because of an insert come back with it. */
+  readonly retry: (writeId: string, recipe?: Recipe<Item<T, F, E>>, options?: WaitOptions) => Promise<ItemResult<T, F>>
 
   readonly invalidateAll: () => Promise<void>
   readonly clearAll: (options?: ClearOptions) => Promise<void>

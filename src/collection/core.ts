@@ -45,6 +45,8 @@ export class Core {
   readonly checkedLists = new WeakSet<object>()
   /** The requests for many items that have not ended. */
   readonly requests = new Set<object>()
+  /** The collections that are known to have an edge to this one. */
+  readonly dependents = new Set<Core>()
   private isLoaded = false
   private readonly line = new Turnstile()
   private loading: Promise<void> | undefined

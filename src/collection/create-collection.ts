@@ -14,6 +14,7 @@ import { type Observe, observeItem, observeItems, observeList, streamOf } from '
 import { type AnyOptions, openCore } from './open-core.js'
 import type { PagerOptions } from './pager.js'
 import type { ItemId } from './remote.js'
+import { followParents } from './retry-item.js'
 import { writeMethods } from './write-methods.js'
 
 const checkIds = (ids: unknown): ItemId[] => checkArray(ids, 'The ids').map((id) => checkId(id))
@@ -58,11 +59,18 @@ function readMethods(core: Core): Record<string, unknown> {
 function upkeepMethods(core: Core): Record<string, unknown> {
   const { store, book, engine } = core
   const listed = (writes: ListedWrite<unknown, unknown>[]): unknown[] =>
-    writes.map((write) => ({
-      ...write,
-      key: book.serverId(write.key as ItemId),
-      value: core.itemOf(write.value as ItemEntry),
-    }))
+    writes.map(({ key, value, ...write }) => {
+      const { base: _, remote: __, ...rest } = write
+      const [base, remote] = [write.base, write.remote].map((entry) => core.itemOf((entry ?? {}) as ItemEntry))
+      const item = core.itemOf(value as ItemEntry)
+      return {
+        ...rest,
+        key: book.serverId(key as ItemId),
+        value: item,
+        ...(base && { base }),
+        ...(remote && { remote }),
+      }
+    })
 
   async function clear(options: ClearOptions | undefined): Promise<void> {
     const isKept = (key: ItemId): boolean => !options?.discardWrites && core.outbox.has(keyId(key))
@@ -121,6 +129,7 @@ export function createCollection<
 >(options: CollectionOptions<T, F, E>): Collection<T, F, E> {
   const given = options as unknown as AnyOptions
   const core = openCore(given)
+  followParents(core).catch((error: unknown) => core.engine.isClosed || core.engine.report(error))
   const collection = { ...readMethods(core), ...writeMethods(core, given.generateId as never), ...upkeepMethods(core) }
   return Object.defineProperties(collection, {
     [CORE]: { value: core },

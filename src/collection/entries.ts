@@ -1,5 +1,6 @@
 import { isObject, show } from '../check-options.js'
 import { StoreError } from '../store-error.js'
+import { applyRecipe } from '../values/apply-recipe.js'
 import type { ItemId, PageRequest } from './remote.js'
 
 export type Fields = Record<string, unknown>
@@ -61,6 +62,15 @@ export function checkFields(item: unknown, what: string): Fields {
   // An array, a Map or a promise that was not awaited has no fields to keep.
   if (isObject(item) && Object.prototype.toString.call(item) === '[object Object]') return item
   throw new StoreError('INVALID_VALUE', `${what} must be an object, but is ${show(item)}.`)
+}
+
+export function applyItemRecipe(before: Fields, recipe: (draft: never) => unknown, idField: string): Fields {
+  const item = checkFields(applyRecipe(before, recipe), 'What a recipe makes')
+  if (item[idField] === before[idField]) return item
+  throw new StoreError(
+    'INVALID_VALUE',
+    `A recipe must not change "${idField}". Insert a new item, and delete this one.`,
+  )
 }
 
 export function checkArray(list: unknown, what: string): unknown[] {

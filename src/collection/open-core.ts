@@ -1,4 +1,5 @@
 import { DEFAULT_BATCH_SIZE } from '../batch/batch-fetcher.js'
+import { withDelivery } from '../edits/delivery.js'
 import type { Settings } from '../engine/settings.js'
 import { FetcherResult } from '../fetcher-result.js'
 import { mergeFields } from '../merge-fields.js'
@@ -15,6 +16,7 @@ import { type AnyRemote, Core } from './core.js'
 import type { Fields, ItemEntry, ListEntry } from './entries.js'
 import { keyFetcher } from './fetch-keys.js'
 import { itemPoster, type Posted, rebaseOnInsert } from './post-item.js'
+import { withKnownIds } from './references.js'
 import type { ItemId } from './remote.js'
 
 export type AnyOptions = CollectionOptions<Fields, string, Record<string, Edge>>
@@ -45,7 +47,7 @@ export function openCore(options: AnyOptions): Core {
   }
 
   async function resolveEntries({ key, base, local, remote: theirs }: Conflict<ItemId, ItemEntry>): Promise<ItemEntry> {
-    const [before, mine, other] = [base, local, theirs].map((entry) => entry && core.itemOf(entry))
+    const [before, mine, other] = [base, local, theirs].map((entry) => entry && withKnownIds(core, core.itemOf(entry)))
     // An edit with a `base` meets a pending insert's entry, which differs from that base only in how it is to be sent.
     const how = { op: local?.op ?? theirs?.op, order: local?.order ?? theirs?.order }
     if (theirs?.op && equal(before, other)) return { ...how, item: mine }
@@ -74,10 +76,14 @@ export function openCore(options: AnyOptions): Core {
     resolveConflict: resolveEntries,
     rebase: (waiting: ItemEntry, sent: ItemEntry, adopted: ItemEntry) =>
       rebaseOnInsert(idField, waiting, sent, adopted),
+    lens: {
+      get: (entry: ItemEntry | undefined) => entry && withKnownIds(core, core.itemOf(entry)),
+      set: (entry: ItemEntry | undefined, item: Fields | undefined) => ({ ...entry, item }),
+    },
     fetcher: (...call: Parameters<typeof fetchKey>) => fetchKey(...call),
     updater: {
       post: (...call: Parameters<typeof post>) => post(...call),
-      adopt: ({ entry, etag }: Posted) => FetcherResult.data(entry, { etag }),
+      adopt: ({ entry, etag, delivery }: Posted) => withDelivery(FetcherResult.data(entry, { etag }), delivery),
     },
   }
   const core = new Core(

@@ -1,7 +1,8 @@
 import { isObject } from '../check-options.js'
+import { type Delivery, deliveryOf } from '../edits/delivery.js'
+import { applyEdit } from '../edits/merge.js'
 import { isFetcherResult } from '../fetcher-result.js'
 import { keyId } from '../key-id.js'
-import { mergeFields } from '../merge-fields.js'
 import { StoreError } from '../store-error.js'
 import type { UpdaterContext } from '../updater.js'
 import { clone } from '../values/clone.js'
@@ -20,11 +21,13 @@ import { type Operation, senderOf } from './write-batches.js'
 export interface Posted {
   readonly entry: ItemEntry
   readonly etag?: string | undefined
+  readonly delivery?: Delivery
 }
 
 interface Answer {
   readonly value: unknown
   readonly etag: string | undefined
+  readonly delivery?: Delivery | undefined
 }
 
 type PostItem = (key: ItemId, entry: ItemEntry, context: UpdaterContext<ItemEntry>) => Promise<Posted>
@@ -61,7 +64,7 @@ export function itemPoster(core: Core): PostItem {
     try {
       const answer = await send[operation](write)
       const etag = isFetcherResult(answer) && answer.fetcherResult === 'data' ? answer.etag : undefined
-      return { value: valueIn(answer), etag }
+      return { value: valueIn(answer), etag, delivery: deliveryOf(answer) }
     } catch (error) {
       if (!(error instanceof WriteConflict)) throw error
       const theirs = (error.remote ?? undefined) as Fields | undefined
@@ -89,17 +92,24 @@ export function itemPoster(core: Core): PostItem {
     const { [idField]: _, ...properties } = await withServerIds(core, key, entry)
     const item = { ...entry.item, ...properties, [idField]: id }
     const payload = clone(isProvisional(id) ? properties : item)
-    const { value, etag } = await deliver(operation, { key, payload, order, context }, item)
+    const { value, etag, delivery } = await deliver(operation, { key, payload, order, context }, item)
     // A reply that comes after a discard or a close must leave no trace.
     context.signal.throwIfAborted()
 
     const isItem = isObject(value) && (operation === 'insert' ? isItemId(value[idField]) : value[idField] === id)
-    const stored = isItem ? itemAfter(idField, item, value, operation) : isProvisional(id) ? (value as Fields) : item
+    // An updater that reports on the delivery has seen to this itself.
+    const stored = isItem
+      ? delivery
+        ? value
+        : itemAfter(idField, item, value, operation)
+      : isProvisional(id)
+        ? (value as Fields)
+        : item
     const serverId = idIn(stored, idField, 'The item that an insert gives back')
     // An upsert made under the server's id before the mapping was known is of that same item, so the mapping stays.
     const first = op === 'upsert' && key === serverId ? book.firstId(key) : key
     if (operation === 'insert' || (op && !context.base)) await noteInsert(first, serverId, order, context.writeId)
-    const posted = { entry: { item: stored }, etag }
+    const posted = { entry: { item: stored }, etag, delivery: { asSent: stored !== value, ...delivery } }
     return isProvisional(id)
       ? latestOf(serverId, posted, context.signal)
       : copyHome(key, serverId, posted, context.signal)
@@ -170,10 +180,5 @@ export function rebaseOnInsert(idField: string, waiting: ItemEntry, sent: ItemEn
   // The item has been deleted since, and the edit must not insert it again.
   if (!adopted.item) return waiting.op === 'insert' ? { item: waiting.item } : waiting
   const id = { [idField]: adopted.item[idField] }
-  const local = { ...waiting.item, ...id }
-  const base = { ...sent.item, ...id }
-  // Where the edit and the server both changed a field, the edit is the later.
-  const edited = Object.keys({ ...base, ...local }).filter((name) => !equal(base[name], local[name]))
-  const remote = { ...adopted.item, ...Object.fromEntries(edited.map((name) => [name, base[name]])) }
-  return { ...waiting, item: mergeFields({ base, local, remote }) }
+  return { ...waiting, item: applyEdit({ ...sent.item, ...id }, { ...waiting.item, ...id }, adopted.item) }
 }

@@ -14,6 +14,7 @@ export function targetOf(core: Core, { collection, field }: Edge): Core {
   const given = typeof collection === 'function' ? collection() : collection
   const target = (given as { [CORE]?: Core } | undefined)?.[CORE]
   if (!target) throw invalidOption(`The edge on the field "${field}" must lead to a collection from createCollection.`)
+  target.dependents.add(core)
   return target
 }
 
@@ -30,13 +31,13 @@ function renamed(value: unknown, ids: ReadonlyMap<unknown, ItemId>): unknown {
 }
 
 /** A provisional id in an item's field, and the collection that it belongs to. */
-interface Reference {
+export interface Reference {
   readonly field: string
   readonly id: string
   readonly target: Core
 }
 
-function referencesIn(core: Core, item: Fields | undefined): Reference[] {
+export function referencesIn(core: Core, item: Fields | undefined): Reference[] {
   const edges = Object.values(core.options.edges)
   return Object.entries(item ?? {}).flatMap(([field, value]) => {
     const ids = field === core.options.idField ? [] : provisionalIdsIn(value)
@@ -44,6 +45,15 @@ function referencesIn(core: Core, item: Fields | undefined): Reference[] {
     return ids.map((id) => ({ field, id, target: edge ? targetOf(core, edge) : core }))
   })
 }
+
+/** The item with the server's id in place of each provisional one that has been named by now. */
+export function withKnownIds(core: Core, item: Fields | undefined): Fields | undefined {
+  const ids = new Map(referencesIn(core, item).map(({ id, target }) => [id, target.book.serverId(id)]))
+  return ids.size > 0 ? (renamed(item, ids) as Fields) : item
+}
+
+/** The `code` of a write that was rejected because an item that it names was. */
+export const PARENT_REJECTED = 'PARENT_REJECTED'
 
 /** The entry that an unnamed item's insert will send. */
 async function insertOf({ id, target }: Reference): Promise<ItemEntry | undefined> {
@@ -101,7 +111,12 @@ async function serverIdOf(core: Core, from: ItemId, { field, id, target }: Refer
   // Another store may have sent it, and its notice may be late.
   if (!isNamed()) await book.load()
   if (isNamed()) return book.serverId(id)
-  throw new WriteRejected(
-    `The item in "${field}" was never accepted by the server. If it belongs to another collection, name that in the option "edges".`,
-  )
+  await outbox.rejected.refresh()
+  if (outbox.rejected.writeIdsOf(id).length > 0) {
+    const message = `The item in "${field}" was rejected, so the server could not be given its id. Retry that write, and this one follows.`
+    throw Object.assign(new WriteRejected(message), { code: PARENT_REJECTED })
+  }
+  const hasEdge = Object.values(core.options.edges).some((edge) => edge.field === field)
+  const advice = hasEdge ? '' : ' If it belongs to another collection, name that in the option "edges".'
+  throw new WriteRejected(`The item in "${field}" was never accepted by the server.${advice}`)
 }

@@ -3,10 +3,10 @@ import { uniqueId } from '../engine/records.js'
 import { keyId } from '../key-id.js'
 import type { WriteOptions, WriteResult } from '../mutable-store.js'
 import { StoreError } from '../store-error.js'
-import { applyRecipe } from '../values/apply-recipe.js'
 import { clone } from '../values/clone.js'
 import { type Core, lacks } from './core.js'
 import {
+  applyItemRecipe,
   checkArray,
   checkFields,
   checkId,
@@ -20,6 +20,7 @@ import { knownIds } from './finds.js'
 import { canFind } from './item-finder.js'
 import type { Posted } from './post-item.js'
 import type { ItemId } from './remote.js'
+import { retryItem } from './retry-item.js'
 import type { Operation } from './write-batches.js'
 
 type Recipe = (draft: never) => unknown
@@ -103,12 +104,7 @@ export function writeMethods(
   function edited(entry: ItemEntry, id: ItemId, recipe: Recipe): ItemEntry {
     const before = core.itemOf(entry)
     if (!before) throw new StoreError('NO_DATA', `There is no item with the id ${id}. Use \`upsertOne\` to make one.`)
-    const item = checkFields(applyRecipe(before, recipe), 'What a recipe makes')
-    if (item[idField] === before[idField]) return { ...entry, item }
-    throw new StoreError(
-      'INVALID_VALUE',
-      `A recipe must not change "${idField}". Insert a new item, and delete this one.`,
-    )
+    return { ...entry, item: applyItemRecipe(before, recipe, idField) }
   }
 
   /** An insert over an item that is known here would be sent as an edit of it. */
@@ -127,7 +123,7 @@ export function writeMethods(
   ): Promise<WriteResult> {
     // With a `value`, a key that turns out to be empty takes that. Waiting for a fetch would let later edits go first.
     const update = (make: (current: ItemEntry) => ItemEntry, value?: ItemEntry): Promise<WriteResult> =>
-      engine.change(keyId(key), 'update', { wait, make, value })
+      engine.change(keyId(key), 'update', { wait, make, value, isEdit: recipe !== undefined })
     if (recipe) return update((current) => edited(current, id, recipe))
     const next = { ...entry, item: core.itemOf(entry) }
     if (entry.op === 'insert' && !isProvisional(id)) return update((current) => inserted(current, id, next), next)
@@ -144,9 +140,12 @@ export function writeMethods(
     const accepted = accept(key, edit, options)
     if (edit.entry?.op) making.set(key, edit)
     const result = await accepted.finally(() => making.get(key) === edit && making.delete(key))
+    return itemResult(result, id, Boolean(edit.entry ?? edit.recipe))
+  }
+
+  async function itemResult(result: WriteResult, id: ItemId, leavesItem: boolean): Promise<unknown> {
     // Another store sent the insert, and its notice is late. The caller's next edit may use the id, so it must resolve.
-    if (result.status === 'synced' && (edit.entry || edit.recipe) && isProvisional(book.serverId(id)))
-      await core.loadNames()
+    if (result.status === 'synced' && leavesItem && isProvisional(book.serverId(id))) await core.loadNames()
     if (result.status !== 'synced' || !result.response) return { ...result, id: book.serverId(id) }
     const { response, ...rest } = result
     const { item } = (response as Posted).entry
@@ -179,6 +178,11 @@ export function writeMethods(
     upsertMany: (list: unknown, options: Options) => many(list, upsert, options),
     deleteOne: (id: unknown, options: Options) => one(() => remove(id), options),
     deleteMany: (ids: unknown, options: Options) => many(ids, remove, options),
+    retry: async (writeId: string, recipe: Recipe | undefined, options: Options) => {
+      checkOptions(options, WAIT_RULES)
+      const { key, result } = await core.inTurn(() => retryItem(core, writeId, recipe, options))
+      return itemResult(await result, key, true)
+    },
     deleteAll: async (options: Options) => {
       engine.checkOpen()
       checkOptions(options, WAIT_RULES)

@@ -1,11 +1,14 @@
 import type { Engine } from './engine.js'
+import { inBatches } from './in-batches.js'
+import { isNewer, RECORD_KINDS, type Records } from './records.js'
+import { writing } from './storage-error.js'
 
 /**
  * Clears every key, while the registry holds back new commands. The awake keys first finish the changes that were asked
  * for earlier and stop their fetches; then the records go all at once; then those keys tell their streams.
  */
 export async function clearAll(engine: Engine, discardWrites: boolean | undefined): Promise<void> {
-  const { memory, outbox, source } = engine
+  const { memory, outbox, records, source } = engine
   const forget = (): void => {
     for (const id of memory.ids()) if (discardWrites || !memory.peek(id)?.pending) memory.lru.delete(id)
     engine.recent?.clear()
@@ -28,8 +31,9 @@ export async function clearAll(engine: Engine, discardWrites: boolean | undefine
   forget()
   await Promise.all(quiet)
   try {
+    if (discardWrites && records) await writing(() => eraseUnknown(records))
     if (discardWrites) await outbox?.eraseAll()
-    await source.clearAll()
+    await source.clearAll(discardWrites)
     await outbox?.restoreAll()
   } finally {
     forget()
@@ -37,4 +41,15 @@ export async function clearAll(engine: Engine, discardWrites: boolean | undefine
     await Promise.allSettled(cleared)
   }
   await Promise.all(cleared)
+}
+
+/** Sign-out leaves nothing that a later release has stored under the name. A value store's record is not this store's. */
+async function eraseUnknown(records: Records): Promise<void> {
+  await inBatches(await records.storage.list(records.prefix), async (path) => {
+    const name = path.slice(records.prefix.length)
+    if (name === 'value' || RECORD_KINDS.some((kind) => name.startsWith(`${kind}/`))) return
+    const isCounter = name === 'removals' || name === 'round'
+    if (!isCounter || (await records.read(path, () => true).then(() => false, isNewer)))
+      await records.delete(path, {}, true)
+  })
 }

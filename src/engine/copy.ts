@@ -6,6 +6,8 @@ export interface Copy {
   readonly value: unknown
   readonly updatedAt: number | undefined
   readonly etag: string | undefined
+  /** See `StoredCopy`. */
+  readonly asSent?: boolean | undefined
   readonly pending: boolean
   invalidated: boolean
   /** Another store has changed the key, so this is not served until it has been read again. */
@@ -21,6 +23,8 @@ export interface StoredCopy {
   readonly local: unknown
   readonly updatedAt?: number | undefined
   readonly etag?: string | undefined
+  /** It is what a write sent, which the server may have stored otherwise. Its tag serves the next write, but no fetch. */
+  readonly asSent?: boolean | undefined
   readonly invalidated?: boolean | undefined
   /** For a collection's item, its place among the requests for lists. */
   readonly round?: number | undefined
@@ -44,7 +48,14 @@ export interface Change {
 }
 
 export function copyOf(value: unknown, about?: Omit<StoredCopy, 'local'>, pending = false): Copy {
-  return { value, updatedAt: about?.updatedAt, etag: about?.etag, pending, invalidated: about?.invalidated ?? false }
+  const copy = {
+    value,
+    updatedAt: about?.updatedAt,
+    etag: about?.etag,
+    pending,
+    invalidated: about?.invalidated ?? false,
+  }
+  return about?.asSent ? { ...copy, asSent: true } : copy
 }
 
 export function responseOf({ copy, origin, fetcherName }: Change, stale: boolean): ReadResponse<unknown> {

@@ -67,7 +67,8 @@ export class FetchWork implements FetchPort {
     engine.counts.fetches++
     this.call = new FetchCall((step) => this.onStep(step, fetcher.name), engine.report)
     this.startTiming(this.call)
-    this.call.start(fetcher, session.key, copy?.pending || local?.writeId ? undefined : copy?.etag, engine.isGathering)
+    const etag = copy?.pending || copy?.asSent || local?.writeId ? undefined : copy?.etag
+    this.call.start(fetcher, session.key, etag, engine.isGathering)
   }
 
   checkAge({ replaced }: FetchRun): void {

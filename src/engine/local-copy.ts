@@ -44,6 +44,7 @@ export async function readConfirmed(session: KeySession, held?: Held, given?: So
   const updatedAt = Math.max(stored.updatedAt ?? -Infinity, known.updatedAt ?? -Infinity)
   const about = {
     etag: known.etag,
+    asSent: known.asSent,
     invalidated: known.invalidated,
     updatedAt: updatedAt > -Infinity ? updatedAt : undefined,
   }

@@ -5,7 +5,19 @@ import { messageOf, StoreError } from '../store-error.js'
 /** The layout of our records. A record of a higher format is left untouched. */
 export const FORMAT = 1
 
-export type RecordKind = 'values' | 'outbox' | 'queued' | 'rejected' | 'aside' | 'ids' | 'added' | 'placed' | 'batches'
+export const RECORD_KINDS = [
+  'values',
+  'outbox',
+  'queued',
+  'rejected',
+  'aside',
+  'ids',
+  'added',
+  'placed',
+  'batches',
+] as const
+
+export type RecordKind = (typeof RECORD_KINDS)[number]
 
 export interface Versioned {
   readonly format: number

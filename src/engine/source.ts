@@ -5,7 +5,7 @@ import { checkValue } from '../values/check-value.js'
 import type { StoredCopy } from './copy.js'
 import { inBatches } from './in-batches.js'
 import { Marks } from './marks.js'
-import { type Held, NewerRecord, type Records, uniqueId, type Versioned } from './records.js'
+import { type Held, isNewer, NewerRecord, type Records, uniqueId, type Versioned } from './records.js'
 import { RemovalLog } from './removal-log.js'
 import type { Settings } from './settings.js'
 import { reading, writing } from './storage-error.js'
@@ -19,6 +19,8 @@ interface ValueRecord extends StoredCopy {
   /** The user's source of truth cannot delete, and its row must not be served. */
   readonly gone?: boolean
 }
+
+export type StoredValue = ValueRecord & Versioned
 
 export interface SourceCopy extends StoredCopy {
   readonly stamp?: string | undefined
@@ -53,9 +55,21 @@ export class Source {
   }
 
   /** The key's record alone. It rejects for one of a newer version, so every change begins here. */
-  record(id: string, held?: Held): Promise<(ValueRecord & Versioned) | undefined> {
+  record(id: string, held?: Held): Promise<StoredValue | undefined> {
     const { records } = this
     return reading(() => records?.read(records.path('values', id), isWhole, held))
+  }
+
+  /** The record that an edit is about to replace. A newer version's is only a cached copy, and gives way. */
+  async recordToReplace(id: string, held: Held): Promise<StoredValue | undefined> {
+    const { records } = this
+    return writing(() =>
+      this.record(id, held).catch(async (error: unknown) => {
+        if (!isNewer(error)) throw error
+        await records!.delete(records!.path('values', id), held, true)
+        return undefined
+      }),
+    )
   }
 
   async read(place: Place, held?: Held): Promise<SourceCopy> {
@@ -63,7 +77,7 @@ export class Source {
   }
 
   /** The rest of `read`, for a caller that has the record. */
-  async readWith({ id, key }: Place, record: (ValueRecord & Versioned) | undefined): Promise<SourceCopy> {
+  async readWith({ id, key }: Place, record: StoredValue | undefined): Promise<SourceCopy> {
     const { user, records, marks } = this
     if (!user) {
       if (record?.local === undefined) return record ?? { local: undefined }
@@ -124,6 +138,7 @@ export class Source {
         local: user ? undefined : copy.local,
         updatedAt: copy.updatedAt,
         etag: copy.etag,
+        ...(copy.asSent && { asSent: true }),
         ...(copy.invalidated && { invalidated: true }),
         ...(unconfirmed && { unconfirmed }),
         ...(gone && { gone }),
@@ -171,7 +186,8 @@ export class Source {
     })
   }
 
-  clearAll(): Promise<void> {
+  /** What a newer version has stored stays, and makes this reject, unless `evenNewer`. */
+  clearAll(evenNewer = false): Promise<void> {
     const { user, records } = this
     return writing(async () => {
       await user?.deleteAll?.()
@@ -180,7 +196,7 @@ export class Source {
       await this.log?.add('cleared', '*', { invalidatedAll: false })
       const older: string[] = []
       let newer: unknown
-      await inBatches(await records.names('values'), async (id) => {
+      await inBatches(evenNewer ? [] : await records.names('values'), async (id) => {
         const cause = await this.record(id).then(ignore, (error: StoreError) => error.cause)
         if (cause instanceof NewerRecord) newer = cause
         else older.push(id)

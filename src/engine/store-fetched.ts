@@ -138,7 +138,11 @@ async function confirm(session: KeySession, basis: Basis, updatedAt: number, hel
   if (!source.exists || copy?.unsaved) return copy
   const stored = await source.read(session, held)
   if (stored.local !== undefined && !stored.unconfirmed) {
-    await source.writeRecord(session, { local: stored.local, etag: stored.etag, updatedAt }, held)
+    await source.writeRecord(
+      session,
+      { local: stored.local, etag: stored.etag, asSent: stored.asSent, updatedAt },
+      held,
+    )
   }
   if (copy || records) return copy?.suspect ? undefined : copy
   // With no storage only memory can keep the row's age. The row is still served from the source, once validated.

@@ -12,7 +12,7 @@ async function entryOf(engine: Engine, id: string): Promise<Entry | undefined> {
   const about = {
     id,
     updatedAt,
-    ...(etag !== undefined && { etag }),
+    ...(etag !== undefined && !copy.asSent && { etag }),
     ...(invalidated && { invalidated }),
     ...(engine.isStale(copy) && { stale: true as const }),
   }
@@ -21,7 +21,7 @@ async function entryOf(engine: Engine, id: string): Promise<Entry | undefined> {
   if (fromOutputToLocal) return { ...about, value: await fromOutputToLocal(engine.detach(copy.value), key) }
   const stored = engine.source.exists && !copy.unsaved ? await engine.source.read({ id, key }) : undefined
   if (stored?.local === undefined || stored.unconfirmed) return { ...about, value: copy.value, isOutput: true }
-  return { ...about, value: stored.local, etag: stored.etag }
+  return { ...about, value: stored.local, etag: stored.asSent ? undefined : stored.etag }
 }
 
 /**

@@ -1,6 +1,6 @@
 import { inBatches } from '../engine/in-batches.js'
 import type { KeySession } from '../engine/key-session.js'
-import { type Held, splitName } from '../engine/records.js'
+import { type Held, isNewer, splitName } from '../engine/records.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
 import { idsOf, type Ledger, newLedger } from './ledger.js'
 import type { Outbox } from './outbox.js'
@@ -35,8 +35,20 @@ export async function eraseKey(box: KeyOutbox, held: Held): Promise<void> {
 /** The same for every key. */
 export async function eraseAll(outbox: Outbox, boxOf: (session: KeySession) => KeyOutbox): Promise<void> {
   const { locks, records, pool, source, clock } = outbox.engine
+  /** A newer version's record cannot be read, and goes as it is. */
+  const erase = (
+    kind: 'outbox' | 'rejected',
+    name: string,
+    id: string,
+    work: (held: Held) => Promise<void>,
+  ): Promise<void> =>
+    locks.edit(id, (held) =>
+      work(held).catch((error: unknown) =>
+        isNewer(error) ? records!.delete(records!.path(kind, name), held, true) : Promise.reject(error),
+      ),
+    )
   await inBatches(new Set([...(await outbox.ledgers.ids()), ...outbox.sending.counts.keys()]), (id) =>
-    locks.edit(id, async (held) => {
+    erase('outbox', id, id, async (held) => {
       const session = pool.sessions.get(id)
       // Logged under the key's lock, so that no store can find a write gone without finding out why.
       const log = (ledger: Ledger): Promise<void> | undefined =>
@@ -49,9 +61,10 @@ export async function eraseAll(outbox: Outbox, boxOf: (session: KeySession) => K
   )
   await outbox.rejected.refresh()
   await inBatches(outbox.rejected.ids, ([writeId, id]) =>
-    locks.edit(id, (held) => outbox.rejected.delete(writeId, held)),
+    erase('rejected', `${writeId}:${id}`, id, (held) => outbox.rejected.delete(writeId, held)),
   )
   if (records) {
+    await outbox.rejected.refresh()
     // Another store may have queued new writes by now, and those keep their records.
     const strays = await records.names('queued')
     await inBatches(new Set(strays.map((name) => splitName(name)[1])), (id) =>

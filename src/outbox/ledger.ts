@@ -9,36 +9,56 @@ export interface QueuedWrite {
   readonly order: number
   /** The value in its stored form, or `undefined` for a remove. */
   readonly local: unknown
+  /** It only changes some fields of the write before it. Otherwise the app gave the whole value. */
+  readonly isEdit?: boolean
   /** The ids of the writes that it stands for, whose callers share its result. */
   readonly covers?: readonly string[]
 }
 
 export interface Base extends StoredCopy {
-  /** What the pending writes were made from, where the server has since given its own version of that. */
+  /** What the oldest write was made from, where the server has since given its own version of that. */
   readonly edited?: unknown
+  /** That version may also hold others' changes, which the pending writes have not been checked against. */
+  readonly hasOthersChanges?: boolean | undefined
 }
 
 /** A key's pending writes. It is replaced as a whole, so every step in their life is atomic. */
 export interface Ledger {
-  /** Oldest first. The last is the key's value. */
+  /** Oldest first, each made from the one before. The last is the key's value. */
   readonly writes: readonly QueuedWrite[]
   /** The last confirmed value. */
   readonly base: Base
-  /** These four are about the oldest write. */
+  /** These five are about the oldest write. */
   readonly attempts: number
   readonly conflicts: number
+  readonly timeouts?: number | undefined
   readonly error?: StoredError | undefined
   readonly hold?: { readonly at: number; readonly ms: number } | undefined
+  /** A rejected write that the newest one retries, and whose record may still be there. */
+  readonly retried?: string | undefined
 }
 
 export function newLedger(base: Base, writes: readonly QueuedWrite[], conflicts = 0): Ledger {
-  const { local, updatedAt, etag, invalidated, edited } = base
+  const { local, updatedAt, etag, invalidated, asSent, edited, hasOthersChanges } = base
   return {
     writes,
-    base: { local, updatedAt, etag, invalidated, ...(edited !== undefined && { edited }) },
+    base: {
+      local,
+      updatedAt,
+      etag,
+      invalidated,
+      ...(asSent && { asSent }),
+      ...(edited !== undefined && { edited }),
+      ...(hasOthersChanges && { hasOthersChanges }),
+    },
     attempts: 0,
     conflicts,
   }
+}
+
+/** The value, in stored form, that the write at this index was made from. */
+export function madeFrom({ writes, base }: Ledger, index: number): unknown {
+  return index > 0 ? writes[index - 1]!.local : base.edited === undefined ? base.local : base.edited
 }
 
 export function idsOf({ writeId, covers = [] }: QueuedWrite): string[] {
@@ -47,7 +67,9 @@ export function idsOf({ writeId, covers = [] }: QueuedWrite): string[] {
 
 /** Many writes as one: the newest value under the newest id. */
 export function coalesce(writes: readonly QueuedWrite[]): readonly QueuedWrite[] {
-  return writes.length < 2 ? writes : [{ ...writes.at(-1)!, covers: writes.flatMap(idsOf).slice(0, -1) }]
+  if (writes.length < 2) return writes
+  const isEdit = writes.every((write) => write.isEdit)
+  return [{ ...writes.at(-1)!, isEdit, covers: writes.flatMap(idsOf).slice(0, -1) }]
 }
 
 /** How much longer `RetryAfter` holds the key. A clock that was set back voids the hold, which could else last for years. */

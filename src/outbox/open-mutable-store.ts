@@ -20,6 +20,7 @@ import { keyId } from '../key-id.js'
 import type { MutableStore, WaitOptions, WriteOptions, WriteResult } from '../mutable-store.js'
 import { outboxMethods } from './outbox-methods.js'
 import { Outbox, type OutboxOptions } from './outbox.js'
+import { findRejected, retryRejected } from './retry-rejected.js'
 import { applyRecipe } from '../values/apply-recipe.js'
 import { checkValue } from '../values/check-value.js'
 import { clone } from '../values/clone.js'
@@ -62,7 +63,12 @@ export function openMutableStore(settings: Settings & OutboxOptions): {
   async function write(key: unknown, value: unknown, how?: WriteOptions<unknown>): Promise<WriteResult> {
     checkOptions(how, writeRules)
     checkValue(value, 'The call to `write`', 'Use `remove` to delete a key.')
-    return engine.change(keyId(key), 'write', { value: clone(value), base: clone(how?.base), wait: how?.wait })
+    return engine.change(keyId(key), 'write', {
+      value: clone(value),
+      base: clone(how?.base),
+      isEdit: how?.base !== undefined,
+      wait: how?.wait,
+    })
   }
 
   async function update(key: unknown, recipe: (draft: never) => unknown, how?: WaitOptions): Promise<WriteResult> {
@@ -70,6 +76,7 @@ export function openMutableStore(settings: Settings & OutboxOptions): {
     checkOption('recipe', recipe, aFunction)
     return engine.change(keyId(key), 'update', {
       make: (current: unknown) => applyRecipe(current, recipe),
+      isEdit: true,
       wait: how?.wait,
     })
   }
@@ -81,6 +88,14 @@ export function openMutableStore(settings: Settings & OutboxOptions): {
     return engine.change(keyId(key), 'remove', { wait: how?.wait })
   }
 
+  async function retry(writeId: string, recipe?: (draft: never) => unknown, how?: WaitOptions): Promise<WriteResult> {
+    checkOptions(how, waitRules)
+    const rejected = await findRejected(outbox, writeId, recipe)
+    if (rejected.value === undefined) outbox.checkCanRemove()
+    const finish = (value: unknown): unknown => (recipe ? applyRecipe(clone(value), recipe) : value)
+    return (await retryRejected(outbox, rejected, finish, how)).result
+  }
+
   const methods = outboxMethods(outbox)
   const store = storeMethods(engine, (key) => ({
     write: ({ value, base }) => write(key, value, { base, wait: 'local' }),
@@ -89,6 +104,6 @@ export function openMutableStore(settings: Settings & OutboxOptions): {
   }))
   return {
     outbox,
-    store: Object.assign(store, methods, { write, update, remove }) as unknown as MutableStore<unknown, unknown>,
+    store: Object.assign(store, methods, { write, update, remove, retry }) as unknown as MutableStore<unknown, unknown>,
   }
 }

@@ -4,7 +4,7 @@ import { isNewer } from '../engine/records.js'
 import { reading } from '../engine/storage-error.js'
 import { keyId, keyOf } from '../key-id.js'
 import type { ListedWrite, OutboxMethods } from '../mutable-store.js'
-import { oldestFirst } from './ledger.js'
+import { madeFrom, oldestFirst } from './ledger.js'
 import type { Outbox } from './outbox.js'
 import type { Rejection } from './rejected-list.js'
 import { errorOf } from './stored-error.js'
@@ -24,17 +24,25 @@ export function outboxMethods(outbox: Outbox): OutboxMethods<unknown, unknown> {
   }
 
   /** A value that cannot be upgraded or converted is listed as it is stored, so that it can still be rescued. */
-  async function listed(id: string, { write, attempts, error, version }: Rejection): Promise<Listed> {
+  async function listed(id: string, stored: Rejection): Promise<Listed> {
     const key = keyOf(id)
-    const convert = async (): Promise<unknown> => {
-      const isOld = write.local !== undefined && version !== undefined && version < (engine.records?.version ?? 0)
-      return engine.fromStored(isOld ? await engine.source.upgrade(write.local, version) : write.local, key)
+    const { write, attempts, error, unreplaced } = stored
+    const upgraded = await rejected.upgraded(stored).catch(() => undefined)
+    const convert = (local: unknown): Promise<unknown> => engine.fromStored(local, key).catch(() => local)
+    const [value, base, remote] = upgraded
+      ? await Promise.all([upgraded.write.local, upgraded.base, upgraded.remote].map(convert))
+      : [write.local, stored.base, stored.remote]
+    return {
+      writeId: write.writeId,
+      key,
+      value,
+      ...(base !== undefined && { base }),
+      ...(remote !== undefined && { remote }),
+      createdAt: write.createdAt,
+      attempts,
+      error: error as Listed['error'],
+      ...(unreplaced?.length === 0 && { superseded: true }),
     }
-    const value = await convert().then(
-      (output) => (output === undefined ? write.local : output),
-      () => write.local,
-    )
-    return { writeId: write.writeId, key, value, createdAt: write.createdAt, attempts, error }
   }
 
   function inOrder(all: [id: string, entry: Rejection][]): Promise<Listed[]> {
@@ -54,10 +62,8 @@ export function outboxMethods(outbox: Outbox): OutboxMethods<unknown, unknown> {
         .finally(section.leave)
       const error = outbox.errors.has(id) ? outbox.errors.get(id) : errorOf(ledger?.error)
       for (const [index, write] of ledger?.writes.entries() ?? []) {
-        all.push([
-          id,
-          index === 0 ? { write, attempts: ledger!.attempts, error } : { write, attempts: 0, error: undefined },
-        ])
+        const tried = index === 0 ? { attempts: ledger!.attempts, error } : { attempts: 0, error: undefined }
+        all.push([id, { write, base: madeFrom(ledger!, index), ...tried }])
       }
     })
     listedKeys = new Map(all.map(([id, { write }]) => [write.writeId, id]))

@@ -1,6 +1,7 @@
 import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
 import type { Engine } from '../engine/engine.js'
 import { inBatches } from '../engine/in-batches.js'
+import type { Section } from '../engine/key-locks.js'
 import type { KeySession } from '../engine/key-session.js'
 import type { KeyWriter, OutboxPort, PendingView } from '../engine/outbox-port.js'
 import { type Held, isUnreadable, NewerRecord, uniqueId } from '../engine/records.js'
@@ -16,10 +17,11 @@ import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
 import { WriteRejected } from '../write-outcomes.js'
 import { Bookkeeping } from './bookkeeping.js'
+import { EditRules, type Lens } from './edit-rules.js'
 import { eraseAll, eraseKey } from './erase.js'
 import { KeyOutbox } from './key-outbox.js'
 import { countOf, LedgerStore, type StoredLedger } from './ledger-store.js'
-import { type Ledger, newLedger, type QueuedWrite } from './ledger.js'
+import { type Ledger, madeFrom, newLedger, type QueuedWrite } from './ledger.js'
 import { readBase } from './read-base.js'
 import { RejectedList } from './rejected-list.js'
 import { SendQueue } from './send-queue.js'
@@ -32,6 +34,7 @@ export interface OutboxOptions extends SyncOptions<unknown, unknown> {
   readonly updater: Updater<unknown, unknown, unknown>
   /** Brings a write that waits behind `sent` in line with what the server made of that one. All are in stored form. */
   readonly rebase?: (waiting: unknown, sent: unknown, adopted: unknown) => unknown
+  readonly lens?: Lens
 }
 
 /** Follows what this store knows of each key's pending writes. */
@@ -50,6 +53,7 @@ export class Outbox implements OutboxPort {
   readonly ledgers: LedgerStore
   readonly rejected: RejectedList
   readonly sending: SendQueue
+  readonly edits: EditRules
   readonly bookkeeping: Bookkeeping | undefined
   /** Why each key's oldest write last failed, as it was thrown if that was here. */
   readonly errors = new Map<string, unknown>()
@@ -67,6 +71,7 @@ export class Outbox implements OutboxPort {
     this.updater = typeof updater === 'function' ? { post: updater } : updater
     this.ledgers = new LedgerStore(engine.records, engine.report)
     this.rejected = new RejectedList(engine)
+    this.edits = new EditRules(engine, options.lens)
     this.sending = new SendQueue(engine, options, () => this.scan())
     this.bookkeeping = bookkeeper && new Bookkeeping(engine, bookkeeper)
     engine.noticeListeners.add((kind, name) => this.notice(kind, name))
@@ -111,9 +116,18 @@ export class Outbox implements OutboxPort {
       if (ledger && ledger.version < (this.engine.records?.version ?? 0))
         ledger = await upgradeLedger(this, id, ledger, held)
       if (ledger && ledger.writes.at(-1)!.writeId === this.disowned.get(id)) {
-        ledger = await this.save(id, ledger, { ...ledger, writes: ledger.writes.slice(0, -1) }, held)
+        ledger = await this.save(
+          id,
+          ledger,
+          { ...ledger, writes: ledger.writes.slice(0, -1), retried: undefined },
+          held,
+        )
       }
       this.disowned.delete(id)
+      if (ledger?.retried && !(held as Section).error) {
+        await this.rejected.delete(ledger.retried, held, id)
+        ledger = { ...ledger, retried: undefined }
+      }
       if (ledger?.error && !this.errors.has(id)) this.errors.set(id, errorOf(ledger.error))
       if (this.witness) await this.witness.read(id, ledger)
       this.found(id, ledger?.writes.length ?? 0)
@@ -181,7 +195,7 @@ export class Outbox implements OutboxPort {
     const box = this.boxes.get(session)!
     const requeue = async (held: Held): Promise<void> => {
       if (await box.load(held)) return
-      const { local } = await readBase(session, held)
+      const { local } = await readBase(session, held, await writing(() => this.engine.source.record(id, held)))
       if (local === undefined) return this.bookkeeping!.clean(id)
       // What the server last confirmed is not known, so there is no base.
       await box.save(newLedger({ local: undefined }, [this.newWrite(local)]), held)
@@ -193,11 +207,17 @@ export class Outbox implements OutboxPort {
 
   async takeRemote(session: KeySession, fetched: StoredCopy, held: Held): Promise<NonNullable<Change['errors']>> {
     const box = this.boxes.get(session)!
-    const { writes, attempts } = (await box.load(held))!
+    const ledger = (await box.load(held))!
     const error = new WriteRejected("The write could not be sent, and a read took the server's value instead.", {
       cause: this.errors.get(session.id),
     })
-    const rejections = writes.map((write, index) => ({ write, attempts: index === 0 ? attempts : 0, error }))
+    const rejections = ledger.writes.map((write, index) => ({
+      write,
+      attempts: index === 0 ? ledger.attempts : 0,
+      error,
+      base: madeFrom(ledger, index),
+      remote: fetched.local,
+    }))
     await box.commit(newLedger(fetched, []), rejections, held)
     box.answerRejected(rejections)
     return [{ error, origin: 'updater' }]
@@ -240,14 +260,14 @@ export class Outbox implements OutboxPort {
     })
   }
 
-  /** Learns how many writes a key has. A record that is damaged or of an older version is dealt with under the lock. */
+  /** Learns how many writes a key has. A record that is damaged, older or half a retry is dealt with under the lock. */
   async recount(id: string): Promise<void> {
     const { engine } = this
     if (!engine.records || engine.isClosed) return
     try {
       const isDone = await engine.locks.local.run(id, async () => {
         const head = await this.ledgers.head(id)
-        if (this.disowned.has(id) || (head && head.version < engine.records!.version)) return false
+        if (this.disowned.has(id) || head?.retried || (head && head.version < engine.records!.version)) return false
         if (this.witness) await this.witness.read(id, head)
         this.found(id, head ? countOf(head) : 0)
         return true

@@ -2,16 +2,14 @@ import type { StoredCopy } from '../engine/copy.js'
 import type { KeySession } from '../engine/key-session.js'
 import { readConfirmed } from '../engine/local-copy.js'
 import type { Held } from '../engine/records.js'
-import { writing } from '../engine/storage-error.js'
+import type { StoredValue } from '../engine/source.js'
 
 /** What a key with no pending writes holds, in its stored form, and as no caller can have changed it. */
-export async function readBase(session: KeySession, held: Held): Promise<StoredCopy> {
-  const { engine, id, key } = session
+export async function readBase(session: KeySession, held: Held, record: StoredValue | undefined): Promise<StoredCopy> {
+  const { engine, key } = session
   const { source } = engine
   let copy = session.latest()
   if (source.exists) {
-    // A record that cannot be read may be of a newer version, so nothing is written over it.
-    const record = await writing(() => source.record(id, held))
     try {
       const read = (await readConfirmed(session, held, await source.readWith(session, record)))!
       if (read.stored?.local !== undefined && !read.isOutdated)

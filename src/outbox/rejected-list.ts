@@ -1,14 +1,21 @@
+import type { Path } from '../edits/merge.js'
 import type { Engine } from '../engine/engine.js'
 import { inBatches } from '../engine/in-batches.js'
 import { type Held, isUnreadable, NewerRecord, splitName } from '../engine/records.js'
 import { isWrite, type QueuedWrite } from './ledger.js'
 import { errorOf, type StoredError, storedErrorOf } from './stored-error.js'
+import { upgradeWrite } from './upgrade-write.js'
 
 export interface Rejection {
   readonly write: QueuedWrite
   readonly attempts: number
   readonly error: unknown
-  /** The version of `write.local`, if it is not the store's own. */
+  /** In stored form: what the write was made from, and after a conflict the server's version. */
+  readonly base?: unknown
+  readonly remote?: unknown
+  /** Those of its fields that no later confirmed write has replaced. Missing until one has. */
+  readonly unreplaced?: readonly Path[]
+  /** The version of its values, if it is not the store's own. */
   readonly version?: number
 }
 
@@ -21,6 +28,7 @@ export class RejectedList {
   /** The errors as they were thrown, and with no storage the writes too. */
   private readonly own = new Map<string, Partial<Rejection>>()
   private readonly engine: Engine
+  private readonly byKey = new Map<string, Set<string>>()
   private changes = 0
 
   constructor(engine: Engine) {
@@ -35,9 +43,8 @@ export class RejectedList {
     this.note(write.writeId, id)
   }
 
-  async delete(writeId: string, held: Held): Promise<void> {
+  async delete(writeId: string, held: Held, id = this.ids.get(writeId)): Promise<void> {
     const { records } = this.engine
-    const id = this.ids.get(writeId)
     if (id === undefined) return
     if (records && (await this.read(writeId, id, held))) await records.delete(this.path(writeId, id), held, true)
     this.note(writeId, undefined)
@@ -51,7 +58,7 @@ export class RejectedList {
     const listed = new Map((await records.names('rejected')).map(splitName))
     if (changes !== this.changes) return this.refresh()
     for (const writeId of Array.from(this.ids.keys())) if (!listed.has(writeId)) this.forget(writeId)
-    for (const [writeId, id] of listed) this.ids.set(writeId, id)
+    for (const [writeId, id] of listed) this.remember(writeId, id)
     this.engine.setStatus({ rejected: this.ids.size })
   }
 
@@ -62,7 +69,7 @@ export class RejectedList {
   }
 
   writeIdsOf(id: string): string[] {
-    return [...this.ids].flatMap(([writeId, other]) => (other === id ? writeId : []))
+    return [...(this.byKey.get(id) ?? [])]
   }
 
   async read(writeId: string, id: string, held?: Held): Promise<Rejection | undefined> {
@@ -71,6 +78,17 @@ export class RejectedList {
     if (!records) return own as Rejection | undefined
     const record = await records.read<RejectedRecord>(this.path(writeId, id), ({ write }) => isWrite(write), held)
     return record && { ...record, error: own ? own.error : errorOf(record.error) }
+  }
+
+  /** With its values in today's version. It rejects if the write's own cannot be brought there. */
+  async upgraded(rejection: Rejection): Promise<Rejection> {
+    const { source, records } = this.engine
+    const { write, base, remote, version = Infinity } = rejection
+    if (version >= (records?.version ?? 0)) return rejection
+    const ifPossible = (old: unknown): unknown =>
+      old === undefined ? old : source.upgrade(old, version).catch(() => {})
+    const local = await upgradeWrite(source, write, version)
+    return { ...rejection, write: { ...write, local }, base: await ifPossible(base), remote: await ifPossible(remote) }
   }
 
   /** Every one that this version can read, with its key id. */
@@ -92,11 +110,19 @@ export class RejectedList {
   private note(writeId: string, id: string | undefined): void {
     this.changes++
     if (id === undefined) this.forget(writeId)
-    else this.ids.set(writeId, id)
+    else this.remember(writeId, id)
     this.engine.setStatus({ rejected: this.ids.size })
   }
 
+  private remember(writeId: string, id: string): void {
+    this.ids.set(writeId, id)
+    this.byKey.set(id, (this.byKey.get(id) ?? new Set<string>()).add(writeId))
+  }
+
   private forget(writeId: string): void {
+    const id = this.ids.get(writeId)!
+    const others = this.byKey.get(id)
+    if (others?.delete(writeId) && others.size === 0) this.byKey.delete(id)
     this.ids.delete(writeId)
     this.own.delete(writeId)
   }

@@ -9,9 +9,14 @@ import { StoreError } from '../store-error.js'
 import { guarded } from '../stream.js'
 import { equal } from '../values/equal.js'
 import { RetryAfter, WriteConflict, WriteRejected } from '../write-outcomes.js'
+import { type Attempt, attemptAt } from './attempt.js'
 import type { KeyOutbox } from './key-outbox.js'
 import { holdLeft } from './ledger.js'
-import { type Attempt, recordConflict, recordFailure, recordRejection, recordSuccess } from './record-outcome.js'
+import { recordConflict } from './record-conflict.js'
+import { recordFailure, recordRejection, recordSuccess } from './record-outcome.js'
+
+/** A post that timed out may only be slow, so the next gets twice as long, up to this many times over. */
+const MOST_DOUBLINGS = 5
 
 /** `fetch` does not throw for a bad status, so an updater that just returns its reply would lose the write. */
 function checkReply(reply: unknown, alsoGood: number[] = []): unknown {
@@ -31,6 +36,7 @@ export class SyncWork implements SyncPort {
   private lock: StorageLock | undefined
   private attempt: Attempt | undefined
   private holdMs = 0
+  private timeoutError: StoreError | undefined
   private hasWaitingReaders = false
 
   constructor(box: KeyOutbox) {
@@ -72,7 +78,7 @@ export class SyncWork implements SyncPort {
 
   claim(): void {
     const { box } = this
-    const { engine, id, key } = box.session
+    const { engine, id } = box.session
     const isPaused = (): boolean => engine.status.get().paused
     this.attempt = undefined
     // Only another store can keep it waiting, for as long as that one's post may take.
@@ -90,18 +96,12 @@ export class SyncWork implements SyncPort {
         await box.restoreRow(ledger.writes.at(-1)!).catch(engine.report)
         const holdMs = holdLeft(ledger, engine.clock.now())
         if (holdMs > 0 && !task.isOver) return ((this.holdMs = holdMs), task.send({ type: 'claim.held' }))
-        const write = ledger.writes[0]!
-        const [value, base] = [
-          await engine.fromStored(write.local, key),
-          await engine.fromStored(ledger.base.local, key),
-        ]
-        const number = ledger.attempts + 1
+        const attempt = await attemptAt(box, ledger)
         if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
         // Counted before the post, so that a restart knows that the server may have it. A full disk must not stop it.
-        await box.save({ ...ledger, attempts: number, hold: undefined }, held).catch(engine.report)
+        await box.save({ ...ledger, attempts: attempt.number, hold: undefined }, held).catch(engine.report)
         if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
-        const { local, edited = local, etag } = ledger.base
-        this.attempt = { write, value, base, edited, etag, number, conflicts: ledger.conflicts }
+        this.attempt = attempt
         task.send({ type: 'claim.ready' })
       })
     }
@@ -111,9 +111,10 @@ export class SyncWork implements SyncPort {
   post(): void {
     const { box } = this
     const { engine, key } = box.session
-    const { write, value, base, etag, number, conflicts } = this.attempt!
-    const { updater } = box.outbox
-    const task = this.begin('The updater has not answered for')
+    const { ledger, write, value, base, number, clashes } = this.attempt!
+    const { etag } = ledger.base
+    const { updater, edits } = box.outbox
+    const task = this.begin('The updater has not answered for', ledger.timeouts)
     const context = {
       writeId: write.writeId,
       base: engine.detach(base),
@@ -128,6 +129,7 @@ export class SyncWork implements SyncPort {
       task.send(event)
     }
     const call = async (): Promise<unknown> => {
+      if (clashes) throw new WriteConflict(base, { etag })
       if (value !== undefined) return checkReply(await updater.post(key, engine.detach(value), context))
       box.outbox.checkCanRemove()
       return checkReply(await updater.remove!(key, context), [404, 410])
@@ -139,8 +141,9 @@ export class SyncWork implements SyncPort {
         if (!(error instanceof WriteConflict)) {
           return send({ type: error instanceof WriteRejected ? 'post.rejected' : 'attempt.failed', parcel: error })
         }
-        const identical = equal(error.remote, value)
-        send({ type: 'post.conflicted', parcel: error, identical, inARow: conflicts + 1 })
+        const identical =
+          !clashes && (equal(error.remote, value) || (number > 1 && edits.hasArrived(base, value, error.remote)))
+        send({ type: 'post.conflicted', parcel: error, identical, inARow: ledger.conflicts + 1 })
       },
     )
   }
@@ -168,7 +171,7 @@ export class SyncWork implements SyncPort {
     box.posting = undefined
     this.holdMs = error instanceof RetryAfter ? error.ms : 0
     guarded(engine.report, () => box.outbox.updater.onFailure?.(error, key))
-    this.record(() => recordFailure(box, attempt, error, this.holdMs).catch(engine.report))
+    this.record(() => recordFailure(box, attempt, error, this.holdMs, error === this.timeoutError).catch(engine.report))
   }
 
   answerQueued(): void {
@@ -184,17 +187,17 @@ export class SyncWork implements SyncPort {
   }
 
   /** With the start of a message, the task fails when `syncRetry.timeout` has passed. */
-  private begin(slowness: string | undefined): Task {
+  private begin(slowness: string | undefined, timeouts = 0): Task {
     const { outbox, session } = this.box
     const task = (this.task = new Task((event) => session.send(event)))
-    const { timeout = 30_000 } = outbox.options.syncRetry ?? {}
+    const timeout = (outbox.options.syncRetry?.timeout ?? 30_000) * 2 ** Math.min(timeouts, MOST_DOUBLINGS)
     if (slowness && timeout < Infinity) {
       const timer = startTimer(session.engine.clock, timeout, () => {
         const error = new StoreError(
           'TIMEOUT',
           `${slowness} ${timeout} ms. The write is kept, and will be tried again.`,
         )
-        task.abort(error)
+        task.abort((this.timeoutError = error))
         session.send({ type: 'attempt.failed', parcel: error })
       })
       task.stopTimer = outbox.sending.adoptTimeout(timer)

@@ -1,8 +1,9 @@
 import type { Held } from '../engine/records.js'
 import { WriteRejected } from '../write-outcomes.js'
 import type { StoredLedger } from './ledger-store.js'
-import { newLedger, type QueuedWrite } from './ledger.js'
+import { madeFrom, newLedger, type QueuedWrite } from './ledger.js'
 import type { Outbox } from './outbox.js'
+import { upgradeWrite } from './upgrade-write.js'
 
 /** Brings an older version's ledger up to today's. A write that cannot be upgraded is kept, as it was, as rejected. */
 export async function upgradeLedger(
@@ -14,16 +15,14 @@ export async function upgradeLedger(
   const { source, report } = outbox.engine
   const { version, attempts } = ledger
   const writes: QueuedWrite[] = []
-  for (const write of ledger.writes) {
+  for (const [index, write] of ledger.writes.entries()) {
     try {
-      const local = write.local === undefined ? undefined : await source.upgrade(write.local, version)
-      if (local === undefined && write.local !== undefined) throw new Error('The store has no "migrate" option.')
-      writes.push({ ...write, local })
+      writes.push({ ...write, local: await upgradeWrite(source, write, version) })
     } catch (cause) {
       const error = new WriteRejected(`The write was made by version ${version}, and could not be migrated.`, { cause })
       await outbox.rejected.add(
         id,
-        { write, attempts: write === ledger.writes[0] ? attempts : 0, error, version },
+        { write, attempts: index === 0 ? attempts : 0, error, base: madeFrom(ledger, index), version },
         held,
       )
     }

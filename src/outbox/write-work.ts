@@ -12,17 +12,24 @@ import { clone } from '../values/clone.js'
 import { equal } from '../values/equal.js'
 import { WriteRejected } from '../write-outcomes.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
-import { type Ledger, newLedger, type QueuedWrite } from './ledger.js'
+import { type Ledger, madeFrom, newLedger, type QueuedWrite } from './ledger.js'
 import { readBase } from './read-base.js'
+import { notRejected } from './retry-rejected.js'
 
-/** A write has a `value`, an update a `make`, a discard a `writeId`, and a remove none of them. */
+/** A write has a `value`, an update a `make`, a retry a `mend`, a discard a `writeId`, and a remove none. */
 export interface Edit extends WaitOptions {
   readonly caller: TrackedCaller<WriteResult | boolean>
   readonly value?: unknown
   readonly base?: unknown
   /** Gives the new value from the current one, which is the caller's own copy. */
   readonly make?: (current: unknown) => unknown
+  /** The value only changes some fields of the current one. */
+  readonly isEdit?: boolean
+  /** Gives the value to send for the rejected write `writeId`, from the current one. */
+  readonly mend?: (current: unknown) => unknown
   readonly writeId?: string
+  /** For a `base` that has been merged with the current value: the base and the value that the app gave. */
+  readonly given?: readonly [base: unknown, value: unknown]
   /** How often an update has come back from reading its key. What it read needs no validator. */
   readonly reads?: number
 }
@@ -65,11 +72,13 @@ export class WriteWork implements WritePort {
       const held = (this.section = await engine.locks.enter(id))
       if (held.error) throw held.error
       const before = await writing(() => box.load(held))
-      // The copy is about to be replaced, so a damaged one is set aside now, and a newer one refuses the write.
-      if (before) await writing(() => engine.source.record(id, held))
-      let base = before?.base ?? (await readBase(box.session, held))
+      const record = await engine.source.recordToReplace(id, held)
+      let base = before?.base ?? (await readBase(box.session, held, record))
       let { value } = edit
-      if (edit.make || edit.base !== undefined) {
+      if (edit.mend) {
+        if (!(await writing(() => box.outbox.rejected.read(edit.writeId!, id, held)))) throw notRejected(edit.writeId!)
+        value = edit.mend(await engine.fromStored((before?.writes.at(-1) ?? base).local, key))
+      } else if (edit.make || edit.base !== undefined) {
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
         if (edit.make && (current !== undefined || edit.value === undefined)) {
           if (before && current === undefined) throw new StoreError('NO_DATA', 'The key is being removed. Use `write`.')
@@ -80,15 +89,18 @@ export class WriteWork implements WritePort {
         } else if (!before && current === undefined) base = { local: await engine.toStored(edit.base, key) }
         else if (!equal(current, edit.base)) return ((this.current = current), 'write.diverged')
       }
-      const write = box.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
+      const made = box.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
+      const write = edit.isEdit ? { ...made, isEdit: true } : made
+      const ledger = before ? { ...before, writes: [...before.writes, write] } : newLedger(base, [write])
       try {
-        await box.save(before ? { ...before, writes: [...before.writes, write] } : newLedger(base, [write]), held)
+        await box.save({ ...ledger, retried: edit.writeId }, held)
       } catch (error) {
         // A storage that reports a failure may have kept the record all the same.
         const stands = await this.takeBack(write, before, held)
         if (!stands) throw error
       }
       this.recorded = { write, value, before, base }
+      if (edit.base !== undefined) box.outbox.edits.noteForm(id, ...(edit.given ?? [edit.base, edit.value]))
       return 'write.queued'
     })
   }
@@ -100,15 +112,17 @@ export class WriteWork implements WritePort {
       const { engine, id, key } = session
       const edit = this.edit!
       try {
-        const value = await outbox.resolve({ key, base: edit.base, local: edit.value, remote: this.current })
+        const base = outbox.edits.formBase(id, edit.base, edit.value, this.current)
+        const value = await outbox.resolve({ key, base, local: edit.value, remote: this.current })
         if (value === undefined) outbox.checkCanRemove()
-        this.edit = { ...edit, value, base: this.current }
+        this.edit = { given: [edit.base, edit.value], ...edit, value, base: this.current }
         return 'write.merged'
       } catch (error) {
         if (!(error instanceof WriteRejected)) throw error
         const write = outbox.newWrite(await engine.toStored(edit.value, key))
+        const [base, remote] = [await engine.toStored(edit.base, key), await engine.toStored(this.current, key)]
         await engine.locks.edit(id, (held) =>
-          writing(() => outbox.rejected.add(id, { write, attempts: 0, error }, held)),
+          writing(() => outbox.rejected.add(id, { write, attempts: 0, error, base, remote }, held)),
         )
         session.audience.tell(session.audience.streams, { type: 'error', error, origin: 'updater' })
         this.answer = () => edit.caller.resolve({ status: 'rejected', writeId: write.writeId, error })
@@ -121,7 +135,8 @@ export class WriteWork implements WritePort {
     const { session } = this.box
     const { source, detach, report } = session.engine
     const { write } = this.recorded!
-    if (!source.exists) return this.sendAccepted()
+    const retried = this.edit!.writeId
+    if (!source.exists && !retried) return this.sendAccepted()
     const run = async (): Promise<void> => {
       await source.writeRow(session, source.user && detach(write.local))
       this.box.rowHolds = write.writeId
@@ -130,6 +145,8 @@ export class WriteWork implements WritePort {
         if (!source.user) throw error
         report(error)
       })
+      // If this fails or is cut short, the next load of the ledger does it.
+      if (retried) await this.box.outbox.rejected.delete(retried, this.section!, session.id).catch(report)
     }
     run().then(
       () => this.sendAccepted(),
@@ -159,7 +176,7 @@ export class WriteWork implements WritePort {
   discard(): void {
     this.step(async () => {
       const { box } = this
-      const { engine, id } = box.session
+      const { engine, id, key } = box.session
       const { writeId, caller } = this.edit!
       const wasThere = await engine.locks.edit(id, async (held) => {
         const ledger = await writing(() => box.load(held))
@@ -167,10 +184,12 @@ export class WriteWork implements WritePort {
         const wasRejected = box.outbox.rejected.ids.has(writeId!)
         await writing(() => box.outbox.rejected.delete(writeId!, held))
         if (!ledger || !write) return wasRejected
-        const writes = ledger.writes.filter((other) => other !== write)
+        const at = ledger.writes.indexOf(write)
+        const later = await box.outbox.edits.without(key, madeFrom(ledger, at), write, ledger.writes.slice(at + 1))
+        const writes = [...ledger.writes.slice(0, at), ...later]
         await engine.source.log?.add('discarded', [...(write.covers ?? []), write.writeId])
         await box.publish(
-          write === ledger.writes[0] ? { ...newLedger(ledger.base, writes), hold: ledger.hold } : { ...ledger, writes },
+          at === 0 ? { ...newLedger(ledger.base, writes), hold: ledger.hold } : { ...ledger, writes },
           [],
           held,
         )

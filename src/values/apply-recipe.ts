@@ -1,7 +1,9 @@
 import { current, enableMapSet, Immer, isDraft } from 'immer'
+import { isObject } from '../check-options.js'
 import { StoreError } from '../store-error.js'
 import { clone } from './clone.js'
 import { checkValue } from './check-value.js'
+import { isPlainObject } from './is-plain-object.js'
 
 /** Runs a recipe on a value that the caller owns, since Immer changes the dates in a draft in place. */
 export function applyRecipe(value: unknown, recipe: (draft: never) => unknown): unknown {
@@ -13,7 +15,12 @@ export function applyRecipe(value: unknown, recipe: (draft: never) => unknown): 
       returned.catch(() => {})
       throw new StoreError('INVALID_VALUE', 'A recipe must not be async. Await what it needs before calling `update`.')
     }
-    if (returned !== undefined && returned !== draft && isDraft(draft) && current(draft) !== value) {
+    const isChanged = (): boolean => isDraft(draft) && current(draft) !== value
+    if (
+      returned !== undefined &&
+      returned !== draft &&
+      (isChanged() || (recipe.length > 0 && isLeftOver(returned, value)))
+    ) {
       throw new StoreError(
         'INVALID_VALUE',
         'A recipe must change its draft or return a value, not both. Put its body in braces.',
@@ -22,4 +29,23 @@ export function applyRecipe(value: unknown, recipe: (draft: never) => unknown): 
     return returned as never
   })
   return clone(checkValue(result, 'The recipe'))
+}
+
+/**
+ * Whether a recipe has returned the worth of its last expression, and not a new value. `(task) => (task.done = true)`
+ * changes nothing in a task that is done, so Immer would replace the task with `true`.
+ */
+function isLeftOver(returned: unknown, value: unknown): boolean {
+  if (!isObject(value) || value instanceof Date) return false
+  if (returned === null) return holdsNull(value, new Set())
+  return (
+    !isObject(returned) ||
+    isDraft(returned) ||
+    (isPlainObject(value) && (Array.isArray(returned) || returned instanceof Date))
+  )
+}
+
+function holdsNull(value: unknown, seen: Set<unknown>): boolean {
+  if (!isObject(value) || seen.has(value)) return value === null
+  return Object.values(value).some((member) => holdsNull(member, seen.add(value)))
 }

@@ -1,7 +1,7 @@
 import { fileStorage } from 'storechart/file'
 import { expect, test } from 'vitest'
 import { listen } from '../kit/listen.js'
-import { expectStoreError, gate, reasonOf, settle } from '../kit/promises.js'
+import { gate, settle } from '../kit/promises.js'
 import { faultyStorage, recordsOf } from '../kit/storages.js'
 import { tempFolder } from '../storage/temp-folder.js'
 import { a, b, BASIC, eventually, json, local, MANY, setUp, textsOf } from './open.js'
@@ -77,16 +77,19 @@ test('without migrate an older list is fetched again, and a provisional id still
   expect([await next.findOne(id), await next.findAll()]).toEqual([{ id: 100, text: 'new' }, server.items()])
 })
 
-test('an older release overwrites nothing of a newer one', async () => {
+test('an older release replaces a newer one’s cached items only to edit them', async () => {
   const { posts, restart, storage } = setUp([a], { version: 2 })
   await posts.findAll()
   const before = await recordsOf(storage)
   const older = await restart({ version: 1 })
-  expectStoreError(await reasonOf(older.updateOne(a)), 'STORAGE_WRITE', 'newer')
   expect(await older.findAll()).toEqual([a])
   // The count of lists belongs to no version.
   before['posts/round'].round++
   expect(await recordsOf(storage)).toEqual(before)
+  expect((await older.updateOne(a.id, (post) => void (post.title = 'edited'))).response).toEqual({
+    ...a,
+    title: 'edited',
+  })
 })
 
 test('a delete under the server’s id holds though the notice of that id comes after it', async () => {

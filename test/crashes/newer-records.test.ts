@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { readFileSync, writeFileSync } from 'node:fs'
+import { createValueStore } from 'storechart/value'
 import { describe, expect, test } from 'vitest'
 import { valuesOf } from '../kit/calls.js'
 import { expectStoreError, reasonOf } from '../kit/promises.js'
@@ -21,62 +22,81 @@ describe.each(Object.entries(upgrades))('a record of a newer %s', (_, upgrade) =
     await upgrade(file, path, used.storage)
     const bytes = readFileSync(file)
     const store = used.open()
-    async function expectUntouched() {
+    async function expectKeptUntilSignOut() {
       // Whether this is refused depends on the kind. It must spare the record either way.
-      await reasonOf(store.clearAll({ discardWrites: true }))
-      await store.close()
+      await reasonOf(store.clearAll())
       expect(readFileSync(file)).toEqual(bytes)
       expect(used.contentsOf('aside')).toEqual([])
+      await store.clearAll({ discardWrites: true })
+      await store.close()
+      expect(await used.storage.list('')).toEqual(['notes/removals'])
+      expect(await used.storage.get('notes/removals')).toMatchObject({ format: 1, version: 0 })
+      expect(store.status.get()).toMatchObject({ pending: 0, rejected: 0 })
     }
-    return { ...used, store, expectUntouched }
+    return { ...used, store, expectKeptUntilSignOut }
   }
 
-  test('is not overwritten by a fetch, a write or a clear', async () => {
-    const { store, sent, expectUntouched } = await openNewer(/values\/cached/)
+  test('is not overwritten by a fetch or a clear', async () => {
+    const { store, sent, expectKeptUntilSignOut } = await openNewer(/values\/cached/)
     expect(await store.get('cached')).toBe('theirs')
-    for (const change of [store.write('cached', 'mine'), store.clear('cached')].map(reasonOf)) {
-      expectStoreError(await change, 'STORAGE_WRITE', 'newer')
-    }
+    expectStoreError(await reasonOf(store.clear('cached')), 'STORAGE_WRITE', 'newer')
     expect(await store.sync()).toEqual({ pending: 0 })
     expect(sent('cached')).toEqual([])
-    await expectUntouched()
+    await expectKeptUntilSignOut()
+  })
+
+  test('gives way to an edit if it is only a cached copy', async () => {
+    const { store, sent } = await openNewer(/values\/cached/)
+    expect((await store.update('cached', (value: string) => `${value} and mine`)).status).toBe('synced')
+    expect([sent('cached'), await store.get('cached')]).toEqual([['theirs and mine'], 'theirs and mine'])
   })
 
   test('is not overwritten when an older write of its key is sent', async () => {
-    const { store, sent, expectUntouched } = await openNewer(/values\/single/)
+    const { store, sent, expectKeptUntilSignOut } = await openNewer(/values\/single/)
     await store.sync()
     expect([sent('long'), sent('other')]).toEqual([[1, 2, 3, 4, 5], ['fine']])
-    await expectUntouched()
+    await expectKeptUntilSignOut()
   })
 
   test('in the outbox is left for the newer release to send, and the other keys sync', async () => {
-    const { store, sent, expectUntouched } = await openNewer(/outbox\/single/)
+    const { store, sent, expectKeptUntilSignOut } = await openNewer(/outbox\/single/)
     expect(await store.sync()).toEqual({ pending: 0 })
     expect(await store.pendingWrites()).toEqual([])
     expectStoreError(await reasonOf(store.write('single', 'mine')), 'STORAGE_WRITE', 'newer')
     expect([sent('single'), sent('long'), sent('other')]).toEqual([[], [1, 2, 3, 4, 5], ['fine']])
-    await expectUntouched()
+    await expectKeptUntilSignOut()
   })
 
   test('in a long queue holds back that key alone', async () => {
-    const { store, sent, expectUntouched } = await openNewer(/queued\/.*\.1:long/)
+    const { store, sent, expectKeptUntilSignOut } = await openNewer(/queued\/.*\.1:long/)
     await store.sync()
     expect([sent('single'), sent('long'), sent('other')]).toEqual([['alone'], [], ['fine']])
     expect(await store.pendingWrites()).toEqual([])
-    await expectUntouched()
+    await expectKeptUntilSignOut()
   })
 
   test('is left out of the rejected writes', async () => {
-    const { store, expectUntouched } = await openNewer(/rejected\/.*:refused/)
+    const { store, expectKeptUntilSignOut } = await openNewer(/rejected\/.*:refused/)
     expect(valuesOf(await store.rejectedWrites())).toEqual([{ bad: 2 }])
-    await expectUntouched()
+    await expectKeptUntilSignOut()
   })
 
   test('as the log of removals stops no fetch and no write', async () => {
-    const { store, expectUntouched } = await openNewer(/removals/)
+    const { store, expectKeptUntilSignOut } = await openNewer(/removals/)
     expect(await store.fresh('cached')).toBe('theirs')
     expect(await store.write('cached', 'mine')).toMatchObject({ status: 'synced' })
     expect(await store.sync()).toEqual({ pending: 0 })
-    await expectUntouched()
+    await expectKeptUntilSignOut()
   })
+})
+
+test('sign-out erases records of kinds that a later release added, but no value store and no other name', async () => {
+  const { storage, open } = await usedFolder()
+  const pet = createValueStore({ name: 'notes', storage })
+  await pet.set('cat')
+  for (const path of ['notes/journal/7', 'notes/head', 'notes2/journal/7']) await storage.set(path, { format: 9 })
+  await open().clearAll({ discardWrites: true })
+  expect(await storage.list('')).toEqual(['notes/removals', 'notes/value', 'notes2/journal/7'])
+  expect(await pet.get()).toBe('cat')
+  await pet.close()
 })

@@ -58,14 +58,22 @@ test('data of a newer version is neither served nor overwritten by a fetch', asy
   expect([await store.get('k'), await recordsOf(place.storage)]).toEqual(['fetched', before])
 })
 
-test.each([
-  ['prime', 'k', 'a'],
-  ['write', 'k', 'a'],
-  ['remove', 'k'],
-])('%s rejects on data of a newer version, and changes nothing', async (method, ...args) => {
+test('prime rejects on data of a newer version, and changes nothing', async () => {
   const place = await placeWith(2)
   const before = await recordsOf(place.storage)
-  const { store } = openMutableStore({ ...place, version: 1, updater: { post() {}, remove() {} } })
-  expectStoreError(await reasonOf(store[method](...args)), 'STORAGE_WRITE', 'version')
+  const { store } = openMutableStore({ ...place, version: 1 })
+  expectStoreError(await reasonOf(store.prime('k', 'a')), 'STORAGE_WRITE', 'version')
   expect(await recordsOf(place.storage)).toEqual(before)
+})
+
+test.each([
+  ['write', ['k', 'edited'], [['k', 'edited']]],
+  ['update', ['k', (value) => `${value}, edited`], [['k', 'fetched, edited']]],
+  ['remove', ['k'], [['k']]],
+])('a cached copy of a newer version gives way to %s', async (method, args, expected) => {
+  const sent = []
+  const updater = { post: (key, value) => sent.push([key, value]), remove: (key) => sent.push([key]) }
+  const place = { ...(await placeWith(2)), version: 1, memory: false, fetcher: () => 'fetched' }
+  const { store } = openMutableStore({ ...place, updater })
+  expect([(await store[method](...args)).status, sent]).toEqual(['synced', expected])
 })

@@ -16,7 +16,7 @@ test('a rejected write is listed with its value, and the key is rolled back befo
   expect(await seen).toEqual([{ status: 'rejected', error, writeId }, 'base', 'base'])
   await reader.hears('W a pending', 'E updater no', 'U base')
   expect(await store.rejectedWrites()).toEqual([
-    { writeId, key: 'k', value: 'a', createdAt: clock.now(), attempts: 1, error },
+    { writeId, key: 'k', value: 'a', base: 'base', createdAt: clock.now(), attempts: 1, error },
   ])
   await clock.advance(3_600_000)
   expect([await store.sync(), updater.calls.length]).toEqual([{ pending: 0 }, 1])

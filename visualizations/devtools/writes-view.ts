@@ -22,8 +22,8 @@ export function createWritesView(store: WatchedStore, outbox: NonNullable<Inside
     })
   const discard = ({ writeId }: Write): Promise<void> => act('Discarded the write.', () => outbox.discard(writeId))
   const rejected = createWriteTable('Rejected', inside, {
-    retryHint: 'Write this value again, over what the key holds now',
-    retry: (write) => act('Made the write again.', () => inside.rewrite(write)),
+    retryHint: 'Make its changes again, on what the key holds now',
+    retry: ({ writeId }) => act('Made the write again.', () => outbox.retry(writeId, undefined, { wait: 'local' })),
     discard,
   })
   const pending = createWriteTable('Pending', inside, {

@@ -1,0 +1,6 @@
+// What the outbox and the HTTP adapter must agree on about an edit. The package does not export it.
+export { equal, own } from '../values/equal.js'
+export { hasChanges } from './changes.js'
+export { withDelivery } from './delivery.js'
+export { applyEdit, clashesOf, valueAt } from './merge.js'
+export { isStoredFormOf } from './own-changes.js'

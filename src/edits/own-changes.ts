@@ -1,0 +1,57 @@
+import { equal, own } from '../values/equal.js'
+import { isPlainObject } from '../values/is-plain-object.js'
+import { changedPaths } from './changes.js'
+import { clashesOf, type Path, valueAt } from './merge.js'
+
+/** Whether a field's value on the server is the work of an edit's own author. */
+export type IsOwn = (theirs: unknown, path: Path) => boolean
+
+/**
+ * Whether `theirs` is what a server may make of `sent` when it stores it: it adds fields, trims text or changes its
+ * case, and spells dates and numbers in its own way.
+ */
+export function isStoredFormOf(theirs: unknown, sent: unknown, depth = 0): boolean {
+  if (equal(theirs, sent)) return true
+  const holds = (part: unknown, mine: unknown): boolean => depth < 16 && isStoredFormOf(part, mine, depth + 1)
+  if (Array.isArray(sent))
+    return Array.isArray(theirs) && theirs.length === sent.length && sent.every((part, at) => holds(theirs[at], part))
+  if (isPlainObject(sent))
+    return isPlainObject(theirs) && Object.keys(sent).every((name) => holds(own(theirs, name), sent[name]))
+  return spelledPlainly(theirs) === spelledPlainly(sent)
+}
+
+function spelledPlainly(value: unknown): unknown {
+  if (typeof value !== 'string') return value instanceof Date ? value.getTime() : (value ?? '')
+  const text = value.trim()
+  if (/^\d{4}-\d\d-\d\dT/.test(text)) return Date.parse(text)
+  return /^-?\d{1,12}(\.\d+)?$/.test(text) ? Number(text) : text.toLowerCase()
+}
+
+/** For a base that is what was once sent. A field that the server does not give back is write-only. */
+export function keptFrom(sent: unknown): IsOwn {
+  return (theirs, path) => (theirs === undefined ? path.length > 0 : isStoredFormOf(theirs, valueAt(sent, path)))
+}
+
+/** For an edit that may have arrived. If some of it has, a field that it left out was set again by the server. */
+export function leftBy(base: unknown, edited: unknown, remote: unknown): IsOwn {
+  const isMade = (path: Path): boolean => {
+    const [before, mine, theirs] = [base, edited, remote].map((value) => valueAt(value, path))
+    return mine !== undefined && theirs !== undefined && !equal(before, mine) && isStoredFormOf(theirs, mine)
+  }
+  const hasArrived = changedPaths(base, edited).some(isMade)
+  return (_, path) =>
+    isMade(path) || (hasArrived && valueAt(edited, path) === undefined && valueAt(base, path) !== undefined)
+}
+
+/** The base to merge with, so that `local` clashes with none of its author's own changes in `remote`. */
+export function withOwnChanges(base: unknown, local: unknown, remote: unknown, tests: readonly IsOwn[]): unknown {
+  return clashesOf(base, local, remote).reduce((value, path) => {
+    const theirs = valueAt(remote, path)
+    return tests.some((isOwn) => isOwn(theirs, path)) ? withValueAt(value, path, theirs) : value
+  }, base)
+}
+
+function withValueAt(value: unknown, [name, ...rest]: Path, part: unknown): unknown {
+  if (name === undefined) return part
+  return { ...(isPlainObject(value) && value), [name]: withValueAt(valueAt(value, [name]), rest, part) }
+}
