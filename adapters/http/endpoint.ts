@@ -1,4 +1,4 @@
-import { aFunction, invalidOption, isObject, type Rule, show } from '../../src/check-options.js'
+import { aFunction, aPositiveCount, invalidOption, isObject, type Rule, show } from '../../src/check-options.js'
 import { isStandardSchema, type StandardSchema } from './standard-schema.js'
 
 /** Where a key lives. It is called for each attempt. */
@@ -14,6 +14,15 @@ export interface HttpOptions<K, V> {
   headers?: HttpHeaders | ((key: K) => HttpHeaders | PromiseLike<HttpHeaders>) | undefined
   /** Sends the requests. Default: the global `fetch`, as it is at each call. */
   fetch?: ((request: Request, init: { signal: AbortSignal }) => Promise<Response>) | undefined
+  /** The most bytes in a response's body. Default 128 MiB. */
+  maxBodySize?: number | undefined
+  /** How deeply the JSON in a response may be nested. Default 256. */
+  maxDepth?: number | undefined
+}
+
+export interface HttpResourceOptions<K, V> extends HttpOptions<K, V> {
+  /** A URL that answers while the API is there. With it, a gateway's 404 page is not taken for the API's own. */
+  probe?: string | URL | HttpTarget<K> | false | undefined
 }
 
 export const httpRules: Record<string, Rule> = {
@@ -21,21 +30,34 @@ export const httpRules: Record<string, Rule> = {
   // This throws its own error, because the usual one would quote the value.
   headers: ['headers', (headers) => typeof headers === 'function' || (checkHeaders(headers), true)],
   fetch: aFunction,
+  maxBodySize: aPositiveCount,
+  maxDepth: aPositiveCount,
+}
+
+export const isUrl = (value: unknown): boolean => value instanceof URL || (typeof value === 'string' && value !== '')
+
+export const resourceRules: Record<string, Rule> = {
+  ...httpRules,
+  probe: [
+    'a URL, a function that gives one, or false',
+    (value) => isUrl(value) || typeof value === 'function' || value === false,
+  ],
 }
 
 export const aTarget: Rule = ['a function from a key to a URL or a Request', aFunction[1]]
 
 /** One attempt's address, headers and signal. It holds credentials, so no part of it goes into an error. */
-export interface Endpoint {
+export interface Endpoint extends Pick<HttpOptions<never, unknown>, 'fetch' | 'maxBodySize' | 'maxDepth'> {
   request: Request
   headers: Headers
   signal: AbortSignal
-  fetch: HttpOptions<never, unknown>['fetch']
+  hasAppHeaders: boolean
+  probe: (() => Promise<string>) | undefined
 }
 
 export async function endpointOf<K>(
   target: HttpTarget<K>,
-  options: HttpOptions<K, unknown>,
+  options: HttpResourceOptions<K, unknown>,
   key: K,
   signal: AbortSignal,
   accept = 'application/json',
@@ -45,12 +67,18 @@ export async function endpointOf<K>(
   const headers = new Headers(request.headers)
   const own = typeof options.headers === 'function' ? await options.headers(key) : (options.headers ?? {})
   checkHeaders(own).forEach((value, name) => headers.set(name, value))
+  const hasAppHeaders = [...headers].length > 0
+  const { fetch, maxBodySize, maxDepth, probe } = options
   if (!headers.has('accept')) headers.set('accept', accept)
   return {
     request,
     headers,
     signal: address === request ? AbortSignal.any([signal, request.signal]) : signal,
-    fetch: options.fetch,
+    hasAppHeaders,
+    fetch,
+    maxBodySize,
+    maxDepth,
+    probe: probe ? async () => requestOf(typeof probe === 'function' ? await probe(key) : probe).url : undefined,
   }
 }
 

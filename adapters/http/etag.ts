@@ -7,3 +7,8 @@ export function isSendable(etag: string | null | undefined): etag is string {
 export function isStrong(etag: string | null | undefined): etag is string {
   return isSendable(etag) && !/^W\//i.test(etag)
 }
+
+/** The server's own tag, if a proxy that compressed the body has weakened it or named the coding in it. */
+export function unaltered(etag: string | null | undefined): string | undefined {
+  return etag?.replace(/^W\//i, '').replace(/(--?|[;:+])(gzip|br|deflate|zstd|gunzip)(?="$)/i, '')
+}

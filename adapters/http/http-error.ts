@@ -30,6 +30,12 @@ export class HttpError extends StoreError {
     this.body = about.body
     this.retryAfter = about.retryAfter
   }
+
+  /** One that was stored with a write comes back as a `StoreError` of this name. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    const isRestored = this === HttpError && value instanceof StoreError && value.name === 'HttpError'
+    return isRestored || Function.prototype[Symbol.hasInstance].call(this, value)
+  }
 }
 
 const TEXT_KEPT = 1000

@@ -1,8 +1,9 @@
 import { checkOption, checkOptions } from '../../src/check-options.js'
 import { type FetcherContext, FetcherResult } from '../../src/index.js'
-import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
+import { aTarget, endpointOf, type HttpResourceOptions, type HttpTarget, resourceRules } from './endpoint.js'
 import { isSendable } from './etag.js'
 import { isGone } from './exchange.js'
+import { believed } from './probe.js'
 import { dataOf, read } from './read-resource.js'
 
 /** The `fetcher` of a store, or the `fetch` or `fallback` of a named one. */
@@ -18,11 +19,11 @@ export type HttpFetcher<K, V> = (key: K, context: FetcherContext) => Promise<Fet
  */
 export function httpFetcher<K = undefined, V = unknown>(
   target: HttpTarget<K>,
-  options: HttpOptions<K, V> = {},
+  options: HttpResourceOptions<K, V> = {},
   // TypeScript looks last at a generic call that returns a bare function type: too late to type the store's updater.
 ): NoInfer<HttpFetcher<K, V>> {
   checkOption('target', target, aTarget)
-  checkOptions(options, httpRules)
+  checkOptions(options, resourceRules)
 
   return async (key, { signal, etag }) => {
     const endpoint = await endpointOf(target, options, key, signal)
@@ -31,7 +32,7 @@ export function httpFetcher<K = undefined, V = unknown>(
     const revalidates = request.method === 'GET' && isSendable(etag)
     if (revalidates) headers.set('if-none-match', etag)
 
-    const answer = await read(endpoint, { headers })
+    const answer = await believed(endpoint, () => read(endpoint, { headers }))
     if (answer.status === 304 && (headers.has('if-none-match') || headers.has('if-modified-since'))) {
       return FetcherResult.noNewData()
     }

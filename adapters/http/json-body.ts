@@ -1,6 +1,8 @@
 import { show } from '../../src/check-options.js'
 import { StoreError } from '../../src/index.js'
 
+export type Fields = Record<string, unknown>
+
 export interface JsonBody {
   text: string
   /** False if a `toJSON` method ran, as a date's does: parsing `text` then gives other types than the value had. */
@@ -29,6 +31,15 @@ export function jsonBodyOf(value: unknown): JsonBody {
     return { text: JSON.stringify(value, check), parsesBack }
   } catch (error) {
     throw error instanceof StoreError ? error : invalidValue('it holds a cycle, or a toJSON method that throws', error)
+  }
+}
+
+/** A value as the server would see it, or `undefined` if JSON cannot hold it. */
+export function jsonOf(value: unknown): unknown {
+  try {
+    return value === undefined ? value : JSON.parse(jsonBodyOf(value).text)
+  } catch {
+    return undefined
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Exchange } from './exchange.js'
-import { resolve } from './write-resource.js'
+import { resolve } from './redirects.js'
 
 /** The targets in an answer's `Link` header, by relation (RFC 8288, 3). The first of each relation counts. */
 export function linksOf({ headers, base }: Exchange): Map<string, URL> {

@@ -7,7 +7,7 @@ import { isLink } from './next-link.js'
 import { dataOf, read } from './read-resource.js'
 import type { Fields, Rest } from './rest-options.js'
 import { arrayOf } from './standard-schema.js'
-import { resolve } from './write-resource.js'
+import { resolve } from './redirects.js'
 
 /** What a body says lies beside it: a link, a cursor or a page's number. `null` says that nothing does. */
 export type Neighbour = URL | Page<unknown>['next']

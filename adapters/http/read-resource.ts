@@ -18,6 +18,7 @@ export function read(endpoint: Endpoint, changes: { method?: string; headers: He
 /** The checked value in a successful answer, with its tag. Throws an `HttpError` for any other answer. */
 export async function dataOf<V>(answer: Exchange, schema: StandardSchema<V> | undefined): Promise<FetchedData<V>> {
   if (!isSuccess(answer.status)) throw statusError(answer)
+  if (answer.overLimit) throw responseError(answer, answer.overLimit)
   if (answer.json === undefined) {
     const problem = answer.text === '' ? 'the body is empty' : 'the body is not JSON'
     throw responseError(answer, `${problem}. Check the URL, and that no login page or proxy answers in its place.`)

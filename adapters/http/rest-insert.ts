@@ -1,27 +1,46 @@
-import { isObject } from '../../src/check-options.js'
+import { isStoredFormOf, withDelivery } from '../../src/edits/index.js'
 import { type FetchedData, FetcherResult, type UpdaterContext, WriteConflict, WriteRejected } from '../../src/index.js'
-import { buildUrl, type UrlPart } from './build-url.js'
+import type { UrlPart } from './build-url.js'
+import { createUpdater, rejectingBadInput } from './create-updater.js'
 import { endpointOf } from './endpoint.js'
 import { type Exchange, isSuccess } from './exchange.js'
-import { HttpError, responseError } from './http-error.js'
-import { httpUpdater, rejectingBadInput } from './http-updater.js'
-import { isRecord, jsonBodyOf } from './json-body.js'
+import { placesIn } from './find-resource.js'
+import { HttpError, responseError, statusError } from './http-error.js'
+import { type Fields, isRecord, jsonBodyOf, jsonOf } from './json-body.js'
+import { createPatience } from './patience.js'
+import { believed } from './probe.js'
 import { dataOf, read } from './read-resource.js'
+import { resolve } from './redirects.js'
 import type { HttpReply } from './reply.js'
-import type { Fields, Rest } from './rest-options.js'
-import { resolve } from './write-resource.js'
+import { isId, itemSchema } from './rest-item.js'
+import type { Rest } from './rest-options.js'
+import { validate } from './standard-schema.js'
+import { passingFailure } from './write-attempt.js'
+import { isPassing } from './write-verdict.js'
 
-type Insert = (properties: Fields, context: UpdaterContext<unknown>) => Promise<FetchedData<Fields>>
+type Made = FetchedData<Fields>
+type Insert = (properties: Fields, context: UpdaterContext<unknown>) => Promise<Made>
 
 /** The statuses with which servers refuse an id that is taken. json-server's is 500. */
 const MAY_MEAN_TAKEN = [400, 409, 412, 422, 500]
 
 /** POSTs a new item to the list. One that the client has named is made once, even if the server ignores `Idempotency-Key`. */
 export function restInsert(rest: Rest): Insert {
-  const { baseUrl, idField, http } = rest
-  const poster = httpUpdater<unknown, Fields>(() => baseUrl, {
+  const { baseUrl, idField, http, probe, readItem, writeItem } = rest
+  const isPatient = createPatience()
+  const poster = createUpdater<unknown, Fields>(() => baseUrl, {
     ...http,
+    probe,
+    idField,
+    readItem,
+    writeItem,
     method: 'POST',
+    inserts: true,
+    usualVerdict: (answer, verdict, { attempt, writeId }) => {
+      if (leadsToItem(answer)) return 'accepted'
+      // An earlier attempt may still be running.
+      return answer.status === 409 && attempt > 1 && isPatient('409', writeId) ? 'retry' : verdict
+    },
     classify: async (reply, write) => {
       const verdict = (await rest.classify?.(reply, write as never)) ?? write.verdict
       // The list is no version of the item to merge with. A taken id becomes a conflict below.
@@ -29,68 +48,103 @@ export function restInsert(rest: Rest): Insert {
     },
   })
 
-  async function get(url: string, signal: AbortSignal): Promise<Exchange> {
-    const endpoint = await endpointOf(() => url, http, undefined, signal)
-    return read(endpoint, { headers: endpoint.headers })
+  async function get(id: UrlPart, signal: AbortSignal): Promise<Exchange> {
+    const endpoint = await endpointOf(rest.urlOf, { ...http, probe }, id, signal)
+    return believed(endpoint, () => read(endpoint, { headers: endpoint.headers }))
   }
 
-  /** The item at `url` if it is the one that was sent. Another item there is a conflict. */
-  async function arrived(url: string, sent: Fields, signal: AbortSignal): Promise<FetchedData<Fields> | undefined> {
-    const answer = await get(url, signal)
-    const { json } = answer
-    if (!isSuccess(answer.status) || !isRecord(json)) return undefined
-    if (holdsAll(json, JSON.parse(jsonBodyOf(sent).text))) {
+  const itemOf = async (answer: Exchange): Promise<Made> =>
+    withDelivery((await dataOf(answer, itemSchema(rest))) as Made, {})
+  const asSent = (item: Fields): Made => withDelivery(FetcherResult.data(item), { asSent: true })
+
+  /** The item with the id that was sent, if it is the one that was sent. Another item there is a conflict. */
+  async function arrived(sent: Fields, answer: Exchange): Promise<Made | undefined> {
+    const theirs = isSuccess(answer.status) ? bestItemIn(answer.json, sent) : undefined
+    if (!theirs) return undefined
+    const fields = Object.entries(jsonOf(sent) as Fields).filter(([name]) => name !== idField)
+    // A field that the server does not give back is write-only.
+    const shown = fields.filter(([name]) => Object.hasOwn(theirs, name))
+    if (shown.every(([name, value]) => isStoredFormOf(theirs[name], value)) && shown.length * 2 >= fields.length) {
       // The write has arrived, so a misfit is no failure. The next read reports it.
-      return dataOf(answer, http.schema).catch(() => FetcherResult.data(sent))
+      return itemOf(answer).catch(() => asSent(sent))
     }
-    const { value, etag } = await dataOf(answer, http.schema)
+    const { value, etag } = await itemOf(answer)
     throw new WriteConflict(value, { etag })
   }
 
-  async function insertNamed(item: Fields, context: UpdaterContext<unknown>): Promise<FetchedData<Fields>> {
-    const url = buildUrl(baseUrl, [item[idField] as UrlPart])
-    const earlier = context.attempt > 1 && (await arrived(url, item, context.signal))
-    if (earlier) return earlier
+  async function insertNamed(item: Fields, context: UpdaterContext<unknown>): Promise<Made> {
+    const id = item[idField] as UrlPart
+    // An id that fits no URL is refused before anything is sent.
+    rest.urlOf(id)
+    if (context.attempt > 1) {
+      const answer = await get(id, context.signal)
+      // Some servers answer an unknown id with a 500, so that alone does not stop the insert.
+      if (isPassing(answer) && answer.status > 501) throw passingFailure(statusError(answer))
+      const earlier = await arrived(item, answer)
+      if (earlier) return earlier
+    }
     try {
-      return await itemIn(await poster.post(item[idField], item, context), item, context.signal)
+      return await madeBy(await poster.post(id, item, context), item, context.signal)
     } catch (error) {
       const refusal = error instanceof WriteRejected ? error.reason : error
       const mayBeTaken = refusal instanceof HttpError && MAY_MEAN_TAKEN.includes(refusal.status)
-      const found = mayBeTaken && (await arrived(url, item, context.signal))
+      const found = mayBeTaken && (await arrived(item, await get(id, context.signal)))
       if (found) return found
       throw error
     }
   }
 
-  /** The new id shows that a body with every sent field is the item, even if the server changed each of them. */
-  function withItem(reply: HttpReply, sent: Fields): HttpReply {
-    const { body, isValue, status } = reply
-    if (isValue || status === 202 || !isRecord(body) || !isId(body[idField])) return reply
-    const fields = Object.entries(sent).filter(([, value]) => value !== undefined)
-    if (!fields.every(([name]) => Object.hasOwn(body, name))) return reply
-    // With no schema to revive them, the echo would turn dates into strings.
-    const kept = http.schema ? [] : fields.filter(([, value]) => !jsonBodyOf(value).parsesBack)
-    return { ...reply, isValue: true, body: { ...body, ...Object.fromEntries(kept) } }
+  /** The part of a body with an id and the most fields of `sent`. An envelope may have an id too, as may a related item. */
+  function bestItemIn(body: unknown, sent: Fields): Fields | undefined {
+    const shared = (part: Fields): number => Object.keys(sent).filter((name) => Object.hasOwn(part, name)).length
+    const items = placesIn(body, readItem)
+      .map((pick) => pick(body))
+      .filter((part): part is Fields => isRecord(part) && isId(part[idField]))
+    // What was sent as a member of the item comes back as one, and is not the item.
+    const candidates = items.filter((part) => !Object.keys(sent).some((name) => (body as Fields)[name] === part))
+    return candidates.sort((a, b) => shared(b) - shared(a))[0]
   }
 
   /** The item was made, so nothing here may lead to a retry, which could make it again. */
-  async function itemIn(reply: HttpReply, sent: Fields, signal: AbortSignal): Promise<FetchedData<Fields>> {
-    const { value, etag } = await poster.adopt(withItem(reply, sent), undefined)
-    if (isId(value?.[idField])) return FetcherResult.data(value!, { etag })
-    const id = isObject(reply.body) && isId(reply.body[idField]) ? reply.body[idField] : sent[idField]
-    if (id !== undefined) return FetcherResult.data({ ...sent, [idField]: id })
+  async function madeBy(reply: HttpReply, sent: Fields, signal: AbortSignal): Promise<Made> {
+    const ask = (id: UrlPart): Promise<Made | undefined> =>
+      get(id, signal)
+        .then(itemOf)
+        .then(
+          (made) => (isId(made.value?.[idField]) ? made : undefined),
+          () => undefined,
+        )
+    const theirs = bestItemIn(reply.body, sent)
+    const fields = Object.entries(sent).filter(([name, value]) => value !== undefined && name !== idField)
+    const shown = theirs && reply.status !== 202 ? fields.filter(([name]) => Object.hasOwn(theirs, name)) : undefined
+    if (theirs && shown && (shown.length > 0 || fields.length === 0)) {
+      // With no schema to revive them, the echo would turn dates into strings.
+      const dates = http.schema ? [] : fields.filter(([, value]) => !jsonBodyOf(value).parsesBack)
+      const isWhole = shown.length === fields.length
+      // What the reply lacks is either write-only or left out of a receipt, and the item's own URL tells which.
+      const asked = !isWhole && dates.length === 0 && (await ask(theirs[idField] as UrlPart))
+      if (asked && asked.value[idField] === theirs[idField]) return asked
+      const result = await validate(http.schema, {
+        ...(!isWhole && (jsonOf(sent) as Fields)),
+        ...theirs,
+        ...Object.fromEntries(dates),
+      })
+      if (!result.issues && isId(result.value[idField])) {
+        return isWhole
+          ? withDelivery(FetcherResult.data(result.value, { etag: reply.headers.get('etag') }), {})
+          : asSent(result.value)
+      }
+    }
+    const id = theirs?.[idField] ?? sent[idField]
+    if (id !== undefined) return asSent({ ...sent, [idField]: id })
 
     const list = new Request(baseUrl).url
     const location = resolve(reply.headers.get('location'), list)
     const segment = location?.pathname.split('/').findLast(Boolean)
-    if (segment && location?.pathname !== new URL(list).pathname && reply.status !== 202) {
+    if (segment && pathOf(location!) !== pathOf(list) && reply.status !== 202) {
       const name = decoded(segment)
       // A URL cannot tell 7 from '7', so the item is asked.
-      const made = await get(buildUrl(baseUrl, [name]), signal)
-        .then((answer) => dataOf(answer, http.schema))
-        .catch(() => undefined)
-      if (made && isId(made.value?.[idField])) return made
-      return FetcherResult.data({ ...sent, [idField]: /^(0|[1-9]\d{0,14})$/.test(name) ? Number(name) : name })
+      return (await ask(name)) ?? asSent({ ...sent, [idField]: /^(0|[1-9]\d{0,14})$/.test(name) ? Number(name) : name })
     }
     const error = responseError(
       {
@@ -108,28 +162,26 @@ export function restInsert(rest: Rest): Insert {
   }
 
   return (properties, given) => {
-    const context = { ...given, etag: undefined }
+    const context = { ...given, base: undefined, etag: undefined }
     return rejectingBadInput(async () =>
       properties[idField] === undefined
-        ? itemIn(await poster.post(undefined, properties, context), properties, context.signal)
+        ? madeBy(await poster.post(undefined, properties, context), properties, context.signal)
         : insertNamed(properties, context),
     )
   }
 }
 
-/** Whether the server's JSON has all that was sent. It may have added fields, at any depth. */
-function holdsAll(theirs: unknown, sent: unknown): boolean {
-  if (Array.isArray(sent)) {
-    return (
-      Array.isArray(theirs) && theirs.length === sent.length && sent.every((part, at) => holdsAll(theirs[at], part))
-    )
-  }
-  if (!isRecord(sent)) return theirs === sent
-  return isRecord(theirs) && Object.entries(sent).every(([name, part]) => holdsAll(theirs[name], part))
+/** Whether an insert was redirected back to its list, or to what can only be an item of it: no login page has a digit for its name. */
+function leadsToItem({ status, headers, url, redirectedTo }: Exchange): boolean {
+  const target = redirectedTo ?? (status === 302 || status === 303 ? resolve(headers.get('location'), url) : undefined)
+  if (!target) return false
+  const [list, path] = [pathOf(url), pathOf(target)]
+  if (path === list) return status !== 302 && String(target) === url
+  return status < 400 && path.startsWith(`${list}/`) && /^[^/]*\d[^/]*$/.test(path.slice(list.length + 1))
 }
 
-function isId(value: unknown): boolean {
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
+function pathOf(url: string | URL): string {
+  return new URL(url).pathname.replace(/\/$/, '')
 }
 
 function decoded(segment: string): string {

@@ -1,9 +1,12 @@
 import { aFunction, aLimit, aName, checkOption, checkOptions, oneOf, optionsOf } from '../../src/check-options.js'
 import type { IdOf } from '../../src/collection/index.js'
-import { type HttpHeaders, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
-import type { HttpUpdaterOptions } from './http-updater.js'
+import { buildUrl, type UrlPart } from './build-url.js'
+import { type HttpHeaders, type HttpOptions, type HttpTarget, isUrl, resourceRules } from './endpoint.js'
+import type { Fields } from './json-body.js'
 import { type ListOptions, listRules } from './list-options.js'
 import type { SseOptions } from './sse-fetcher.js'
+import type { HttpUpdaterOptions } from './updater-types.js'
+import { checkMethod, type EditOptions, editRules } from './write-options.js'
 
 /** Where the server sends events. Each event holds the whole item or list, and `null` says that an item is gone. */
 export interface RestLive<Id> extends Pick<SseOptions<never, never>, 'idleTimeout' | 'maxEventSize'> {
@@ -15,12 +18,20 @@ export interface RestLive<Id> extends Pick<SseOptions<never, never>, 'idleTimeou
 }
 
 export interface RestOptions<T, F extends string = 'id'>
-  extends Pick<HttpOptions<never, T>, 'schema' | 'fetch'>, ListOptions {
+  extends Omit<HttpOptions<never, T>, 'headers'>, ListOptions, EditOptions {
   /** Headers for every request. A function is called for each attempt, so it can give a renewed token. */
   headers?: HttpHeaders | (() => HttpHeaders | PromiseLike<HttpHeaders>) | undefined
   /** The same as the collection's. Default `'id'`. */
   idField?: F | undefined
-  /** How an update is sent. The body is always the whole item. Default `'PUT'`. */
+  /** An item's URL. Default: the id as one more segment of the list's path. */
+  itemUrl?: ((listUrl: string, id: UrlPart) => string) | undefined
+  /** Finds the item in a body. By default that is the body, or the one member of it that is plainly the item. */
+  readItem?: ((body: unknown) => unknown) | undefined
+  /** Puts the fields of an insert or an update in the envelope that the server wants. */
+  writeItem?: ((fields: Record<string, unknown>) => unknown) | undefined
+  /** A URL that answers while the API is there, to tell its 404 pages from a gateway's. Default: the list's. */
+  probe?: string | URL | false | undefined
+  /** How an update is sent. Default `'PUT'`, or for changes `'PATCH'`. */
   method?: 'PUT' | 'PATCH' | undefined
   /** The tag for `If-Match` of an item that came in a list, and so without an `ETag` of its own. */
   etagOf?: ((item: NoInfer<T>) => string | undefined) | undefined
@@ -29,7 +40,7 @@ export interface RestOptions<T, F extends string = 'id'>
   live?: RestLive<IdOf<NoInfer<T>, NoInfer<F>>> | undefined
 }
 
-export type Fields = Record<string, unknown>
+export type { Fields }
 
 /** The options as the parts of `restRemote` see them. */
 export interface Rest extends RestOptions<Fields, string> {
@@ -37,13 +48,18 @@ export interface Rest extends RestOptions<Fields, string> {
   readonly idField: string
   /** The options that every request shares. */
   readonly http: HttpOptions<unknown, Fields>
+  readonly probe: string | URL | false
+  readonly urlOf: (id: UrlPart) => string
 }
 
 export function restOf(baseUrl: string | URL, options: RestOptions<Fields, string>): Rest {
-  const isUrl = (value: unknown): boolean => value instanceof URL || (typeof value === 'string' && value !== '')
   checkOption('baseUrl', baseUrl, ["the list's URL, such as '/api/posts'", isUrl])
   checkOptions(options, {
-    ...httpRules,
+    ...resourceRules,
+    ...editRules,
+    itemUrl: aFunction,
+    readItem: aFunction,
+    writeItem: aFunction,
     idField: aName,
     method: oneOf('PUT', 'PATCH'),
     ...listRules(),
@@ -58,7 +74,16 @@ export function restOf(baseUrl: string | URL, options: RestOptions<Fields, strin
       maxEventSize: aLimit,
     }),
   })
-  const { schema, headers, fetch, idField = 'id' } = options
-  const http = { schema, fetch, headers: typeof headers === 'function' ? () => headers() : headers }
-  return { ...options, baseUrl: String(baseUrl), idField, http }
+  checkMethod(options)
+  const { schema, headers, fetch, maxBodySize, maxDepth, idField = 'id', probe = baseUrl, itemUrl } = options
+  const http = {
+    schema,
+    fetch,
+    maxBodySize,
+    maxDepth,
+    headers: typeof headers === 'function' ? () => headers() : headers,
+  }
+  const listUrl = String(baseUrl)
+  const urlOf = (id: UrlPart): string => (itemUrl ? itemUrl(listUrl, id) : buildUrl(listUrl, [id]))
+  return { ...options, baseUrl: listUrl, idField, http, probe, urlOf }
 }

@@ -1,10 +1,11 @@
 import type { ListContext, PageRequest, Remote } from '../../src/collection/index.js'
 import { StoreError, type UpdaterContext } from '../../src/index.js'
-import { buildUrl, type UrlPart } from './build-url.js'
+import type { UrlPart } from './build-url.js'
+import { createUpdater } from './create-updater.js'
 import { isGone } from './exchange.js'
 import { httpFetcher } from './http-fetcher.js'
-import { httpUpdater } from './http-updater.js'
 import { restInsert } from './rest-insert.js'
+import { itemSchema } from './rest-item.js'
 import { readAll, readMany } from './rest-lists.js'
 import { type Fields, type Rest, restOf, type RestOptions } from './rest-options.js'
 import { readPage } from './rest-pages.js'
@@ -32,7 +33,7 @@ function readForms(rest: Rest): object {
   const { baseUrl, findMany } = rest
   const name = typeof findMany === 'string' ? findMany : rest.idField
   return {
-    findOne: httpFetcher((id: UrlPart) => buildUrl(baseUrl, [id]), rest.http),
+    findOne: httpFetcher(rest.urlOf, { ...rest.http, probe: rest.probe, schema: itemSchema(rest) }),
     findAll: ({ signal, knownIds }: ListContext) => readAll(rest, baseUrl, signal, knownIds),
     findPage: (request: PageRequest, { signal }: Aborting) => readPage(rest, request, signal),
     ...(findMany && {
@@ -42,14 +43,11 @@ function readForms(rest: Rest): object {
 }
 
 function writeForms(rest: Rest): object {
-  const updater = httpUpdater((id: UrlPart) => buildUrl(rest.baseUrl, [checkExact(id)]), {
+  const updater = createUpdater((id: UrlPart) => rest.urlOf(checkExact(id)), {
+    ...rest,
     ...rest.http,
-    method: rest.method,
-    classify: async (reply, write) => {
-      // An edit of an item that someone deleted is a conflict. A plain refusal would bring the old item back.
-      const verdict = write.method !== 'DELETE' && isGone(reply.status) ? 'conflict' : write.verdict
-      return (await rest.classify?.(reply, { ...write, verdict })) ?? verdict
-    },
+    // An edit of an item that someone deleted is a conflict. A plain refusal would bring the old item back.
+    usualVerdict: ({ method, status }, verdict) => (method !== 'DELETE' && isGone(status) ? 'conflict' : verdict),
   })
   const tagged = (context: UpdaterContext<Fields>): UpdaterContext<Fields> => ({
     ...context,

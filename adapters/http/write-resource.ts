@@ -1,39 +1,34 @@
 import { invalidOption } from '../../src/check-options.js'
-import type { UpdaterContext } from '../../src/index.js'
 import type { Endpoint } from './endpoint.js'
 import { isStrong } from './etag.js'
 import { type Exchange, exchange } from './exchange.js'
+import { hidesRedirects, isSameOrigin, resolve } from './redirects.js'
 
 const MAX_REDIRECTS = 5
 
-/** Sends one attempt at a write. */
-export async function write(
-  endpoint: Endpoint,
-  method: string,
-  body: string | null,
-  { writeId, etag }: UpdaterContext<unknown>,
-): Promise<Exchange> {
+interface Write {
+  readonly method: string
+  readonly body: string | null
+  readonly tag: string | undefined
+  readonly key: string
+  readonly isInsert: boolean | undefined
+}
+
+/** Sends one request of a write. */
+export async function write(endpoint: Endpoint, { method, body, tag, key, isInsert }: Write): Promise<Exchange> {
   const { request } = endpoint
   if (request.body) throw invalidOption('The Request for an updater must have no body: the value is sent as its body.')
   const headers = new Headers(endpoint.headers)
-  headers.set('idempotency-key', writeId)
-  if (isStrong(etag)) headers.set('if-match', etag)
+  headers.set('idempotency-key', key)
+  if (isStrong(tag)) headers.set('if-match', tag)
   if (body === null) headers.delete('content-type')
   else if (!headers.has('content-type')) headers.set('content-type', 'application/json')
 
-  // Left to itself, fetch turns a redirected write into a GET, whose 200 would pass for delivery.
+  // Left to itself, fetch turns a redirected write into a GET. But an insert that is answered with a redirect must not
+  // be made again, and in a browser following it is the only way to see where it leads.
+  const redirect: RequestRedirect = isInsert && hidesRedirects(request.url) ? 'follow' : 'manual'
   const { credentials, mode, keepalive, referrer, referrerPolicy } = request
-  const init = {
-    method,
-    headers,
-    body,
-    redirect: 'manual' as const,
-    credentials,
-    mode,
-    keepalive,
-    referrer,
-    referrerPolicy,
-  }
+  const init = { method, headers, body, redirect, credentials, mode, keepalive, referrer, referrerPolicy }
   let answer = await exchange(endpoint, new Request(request, init))
   for (let hops = 0; hops < MAX_REDIRECTS; hops++) {
     const next = request.redirect === 'follow' && safeRedirectOf(answer)
@@ -46,9 +41,5 @@ export async function write(
 /** Only 307 and 308 ask for the same request again, and only its own origin may see the credentials. */
 function safeRedirectOf({ status, headers, url }: Exchange): URL | undefined {
   const next = status === 307 || status === 308 ? resolve(headers.get('location'), url) : undefined
-  return next?.origin === new URL(url).origin && !next.username && !next.password ? next : undefined
-}
-
-export function resolve(reference: string | null, base: string): URL | undefined {
-  return reference !== null && URL.canParse(reference, base) ? new URL(reference, base) : undefined
+  return next && isSameOrigin(next, url) && !next.username && !next.password ? next : undefined
 }

@@ -63,7 +63,7 @@ describe('on json-server', () => {
     expect(server.rows()).toEqual([{ id: 'mine', title: 'new' }])
     server.network.state = 'up'
     expect(await posts.sync()).toEqual({ pending: 0 })
-    expect(server.lines).toEqual(['GET /posts/mine 200', 'PUT /posts/mine 200'])
+    expect(server.lines).toEqual(['GET /posts/mine 200', 'GET /posts/mine 200', 'PUT /posts/mine 200'])
     expect([server.rows(), await posts.rejectedWrites()]).toEqual([[{ id: 'mine', title: 'newer' }], []])
   })
 
@@ -98,7 +98,11 @@ describe('on json-server', () => {
     await posts.updateOne({ code: 'a/b?c#é', title: 'y' })
     expect((await posts.insertOne({ code: '..' })).status).toBe('rejected')
     expect((await posts.upsertOne({ code: '..' })).status).toBe('rejected')
-    expect(server.lines).toEqual(['POST /posts 201', 'PATCH /posts/a%2Fb%3Fc%23%C3%A9 200'])
+    expect(server.lines).toEqual([
+      'POST /posts 201',
+      'GET /posts/a%2Fb%3Fc%23%C3%A9 200',
+      'PATCH /posts/a%2Fb%3Fc%23%C3%A9 200',
+    ])
     expect(server.rows()).toEqual([{ code: 'a/b?c#é', title: 'y' }])
   })
 

@@ -36,8 +36,8 @@ test('src/ imports only itself and machines/', () => {
 })
 
 test('an adapter imports only its own folder and public entries', () => {
-  // The one exception keeps the wording of option errors the same everywhere without making the checker public.
-  const allowed = [...publicEntries, 'src/check-options.js']
+  // The exceptions keep option errors and the rules of merging the same everywhere, without making them public.
+  const allowed = [...publicEntries, 'src/check-options.js', 'src/edits/index.js']
   // adapters/browser is no entry, but what the two browser storages are both made of.
   const mayUse = (home: string, other: string) =>
     home === other || (other === 'adapters/browser' && ['adapters/localforage', 'adapters/web-storage'].includes(home))

@@ -1,0 +1,88 @@
+import { type FetchedData, StoreError, type UpdaterContext, WriteRejected } from '../../src/index.js'
+import { keptAfter, versionIn, type Written } from './after-write.js'
+import { deliver } from './deliver.js'
+import { endpointOf, type HttpTarget } from './endpoint.js'
+import type { Exchange } from './exchange.js'
+import type { Pick } from './find-resource.js'
+import { isRecord, jsonBodyOf, jsonOf } from './json-body.js'
+import { createPatience } from './patience.js'
+import { type HttpReply, replyOf } from './reply.js'
+import type { HttpUpdater, HttpUpdaterOptions } from './updater-types.js'
+import type { Attempt, Writer } from './write-attempt.js'
+import { verdictOf, type WriteVerdict } from './write-verdict.js'
+
+/** What `restRemote` knows besides. */
+export interface RestWriting extends Partial<Omit<Writer, 'schema' | 'isPatient'>> {
+  readonly readItem?: Pick | undefined
+  /** Changes the usual verdict, before `classify` sees it. */
+  readonly usualVerdict?: (answer: Exchange, verdict: WriteVerdict, context: UpdaterContext<unknown>) => WriteVerdict
+}
+
+/** `httpUpdater` on options that have been checked. */
+export function createUpdater<K, V>(
+  target: HttpTarget<K>,
+  options: HttpUpdaterOptions<K, V> & RestWriting,
+): HttpUpdater<K, V> {
+  const { classify, adopt, readItem, usualVerdict } = options
+  const writer: Writer = { ...options, idField: options.idField ?? 'id', isPatient: createPatience() }
+  const written = new WeakMap<HttpReply, Written>()
+
+  async function attemptAt(key: K, value: unknown, context: UpdaterContext<unknown>): Promise<Attempt> {
+    const endpoint = await endpointOf(target, options, key, context.signal)
+    const { method: own } = endpoint.request
+    const usualMethod = options.send === 'changes' && own !== 'POST' ? 'PATCH' : own === 'GET' ? 'PUT' : own
+    const method = value === undefined ? 'DELETE' : (options.method ?? usualMethod)
+    const baseJson = jsonOf(context.base)
+    const base = isRecord(baseJson) ? baseJson : undefined
+    return {
+      writer,
+      endpoint,
+      method,
+      context,
+      value,
+      base,
+      edit: base && isRecord(value) ? { base, value } : undefined,
+      pickIn: (answer) => readItem ?? (adopt && ((body) => adopt({ ...replyOf(answer), body }, key))),
+      classify: async (answer) => {
+        const verdict = usualVerdict?.(answer, verdictOf(answer), context) ?? verdictOf(answer)
+        return (await classify?.(replyOf(answer), { key, method, attempt: context.attempt, verdict })) ?? verdict
+      },
+    }
+  }
+
+  async function post(key: K, sent: unknown, context: UpdaterContext<unknown>): Promise<HttpReply> {
+    const { text, parsesBack } = jsonBodyOf(sent)
+    const attempt = await attemptAt(key, JSON.parse(text), context)
+    const delivered = await deliver(attempt)
+    const { answer } = delivered
+    // With no schema to revive them, the echo would turn the value's dates into strings.
+    const version = !adopt && (parsesBack || options.schema) ? versionIn(attempt, delivered) : undefined
+    const reply = replyOf(answer, version !== undefined && version.json === answer.json)
+    if (options.inserts && answer.redirectedTo)
+      reply.headers = new Headers([...answer.headers, ['location', answer.redirectedTo]])
+    written.set(reply, { ...delivered, base: attempt.base, sent, version })
+    return reply
+  }
+
+  return {
+    post: (key, value, context) => rejectingBadInput(() => post(key, value, context)),
+    remove: (key, context) =>
+      rejectingBadInput(async () => replyOf((await deliver(await attemptAt(key, undefined, context))).answer)),
+    adopt: async (reply, key) => {
+      const own = adopt ? await adopt(reply, key) : reply.isValue ? reply.body : undefined
+      const write = written.get(reply)
+      const version = own === undefined ? write?.version : { json: own, isWhole: true }
+      return (await keptAfter(reply, version, options.schema, write)) as FetchedData<V | undefined>
+    },
+  }
+}
+
+/** No retry can send a key that fits no URL, or a value that JSON cannot hold. */
+export async function rejectingBadInput<T>(send: () => Promise<T>): Promise<T> {
+  try {
+    return await send()
+  } catch (error) {
+    const isBadInput = error instanceof StoreError && (error.code === 'INVALID_KEY' || error.code === 'INVALID_VALUE')
+    throw isBadInput ? new WriteRejected(error, { cause: error }) : error
+  }
+}

@@ -1,0 +1,59 @@
+import type { Endpoint } from './endpoint.js'
+import { type Exchange, isSuccess } from './exchange.js'
+import { likeness, type Pick, placesIn } from './find-resource.js'
+import { type Fields, jsonOf } from './json-body.js'
+import { believed, isGonePage } from './probe.js'
+import { read } from './read-resource.js'
+import { type StandardSchema, validate } from './standard-schema.js'
+import { isWebPage } from './write-verdict.js'
+
+/** The server's version of a resource that is about to be written. */
+export interface Current {
+  readonly answer: Exchange
+  /** As readers get it. */
+  readonly value: unknown
+  /** That as JSON, to compare with an edit. */
+  readonly json: Fields
+  /** What an edit is laid over: the server's own JSON, which has the fields that a schema strips. */
+  readonly whole: Fields
+  readonly pick: Pick
+}
+
+export interface Shape {
+  readonly schema?: StandardSchema<unknown> | undefined
+  readonly idField: string
+}
+
+/** Reads the URL of a write, or another of its origin. */
+export function readCurrent(endpoint: Endpoint, url?: string): Promise<Exchange> {
+  const request = url ? new Request(url, { credentials: endpoint.request.credentials }) : endpoint.request
+  const headers = new Headers(endpoint.headers)
+  for (const name of ['content-type', 'if-match', 'if-none-match', 'if-unmodified-since']) headers.delete(name)
+  // A proxy that compresses a body weakens or changes its tag. Browsers drop this header.
+  headers.set('accept-encoding', 'identity')
+  const isDoubtful = (answer: Exchange): boolean =>
+    isGonePage(answer) || (isSuccess(answer.status) && isWebPage(answer))
+  return believed(endpoint, () => read({ ...endpoint, request }, { method: 'GET', headers }), isDoubtful)
+}
+
+/** The part of an answer that is plainly a version of `base`, if there is one. */
+export async function currentIn(
+  answer: Exchange,
+  base: Fields,
+  shape: Shape,
+  given?: Pick,
+): Promise<Current | undefined> {
+  let best: Current | undefined
+  let bestLikeness = 0
+  for (const pick of isSuccess(answer.status) ? placesIn(answer.json, given) : []) {
+    const part = pick(answer.json)
+    const result = part === undefined ? undefined : await validate(shape.schema, part)
+    const json = result && !result.issues && (shape.schema ? jsonOf(result.value) : part)
+    const found = likeness(json, base, shape.idField)
+    if (found <= bestLikeness) continue
+    const whole = likeness(part, base, shape.idField) >= found ? part : json
+    best = { answer, value: (result as { value: unknown }).value, json: json as Fields, whole: whole as Fields, pick }
+    bestLikeness = found
+  }
+  return best
+}
