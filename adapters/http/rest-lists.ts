@@ -20,10 +20,11 @@ export async function readAll(
   const readings: Reading[] = []
   while (readings.length < MAX_READINGS) {
     const reading = await readChain(rest, url, signal)
-    const { items, pages, totals } = reading
+    const { items, pages, totals, lostPage } = reading
     const isNewlyMissing = (id: unknown): boolean => !items.has(id) && (readings.at(-1)?.items.has(id) ?? true)
-    const isSteady = !reading.lostPage && totals.size <= 1 && !isShort(reading)
-    if (isSteady && (pages === 1 || !(await expected?.())?.some(isNewlyMissing))) return [...items.values()]
+    const isWhole = async (): Promise<boolean> =>
+      totals.size <= 1 && !isShort(reading) && !(await expected?.())?.some(isNewlyMissing)
+    if (!lostPage && (pages === 1 || (await isWhole()))) return [...items.values()]
     readings.push(reading)
   }
   const all = merged(readings)

@@ -15,6 +15,7 @@ export async function readPage(rest: Rest, request: PageRequest, signal: AbortSi
   const part = await readFilled(rest, request, signal)
   const { items, total, answer } = part
   const names = paramNames(rest.params)
+  const sent = new URL(answer.url).searchParams
   const links = linksOf(answer)
   const hasPagingLinks = ['first', 'prev', 'next', 'last'].some((relation) => links.has(relation))
   // Many servers link forward only, and a numbered page has a page before it all the same.
@@ -24,7 +25,6 @@ export async function readPage(rest: Rest, request: PageRequest, signal: AbortSi
   function cursorIn(link: URL): string | undefined {
     const list = listUrl(rest)
     const own = withinOrigin(link, list)
-    const sent = new URL(answer.url).searchParams
     const cursor = link.searchParams.get(names.cursor)
     const addsMore = [...link.searchParams.keys()].some((name) => name !== names.cursor && !sent.has(name))
     if (cursor !== null && !(own && addsMore) && !isLink(cursor, list)) return cursor
@@ -37,8 +37,9 @@ export async function readPage(rest: Rest, request: PageRequest, signal: AbortSi
     return { items, total, next: cursorOf(next), previous: cursorOf(previous) }
   }
   const numberOf = (given: Neighbour, step: number) => (given instanceof URL ? page + step : given)
-  // A server that links on by other parameters than ours would answer each number with its first page.
-  const isOtherwise = next instanceof URL && !next.searchParams.has(names.offset ?? names.page)
+  // A server that pages by other parameters drops or echoes ours, and would answer each number with its first page.
+  const place = names.offset ?? names.page
+  const isOtherwise = next instanceof URL && [null, sent.get(place)].includes(next.searchParams.get(place))
   const nextCursor = isOtherwise ? cursorIn(next) : undefined
   return { items, total, next: numberOf(next, 1), previous: numberOf(previous, -1), ...(nextCursor && { nextCursor }) }
 }

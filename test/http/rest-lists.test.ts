@@ -58,6 +58,11 @@ test('a chain of links that ends short of its total is an error', async () => {
   expectStoreError(await reasonOf(openRest(server.origin, asItIs).findAll()), 'INVALID_RESPONSE', '6 of its 9')
 })
 
+test('one answer with as many rows as its total is whole, though a join has doubled an item', async () => {
+  const server = await serve({ json: [{ id: 1 }, { id: 1 }], headers: { 'x-total-count': '2' } })
+  expect(await openRest(server.origin).findAll()).toEqual(rowsTo(1))
+})
+
 test('a range of bytes is no total', async () => {
   const server = await serve({ json: rowsTo(1), headers: { 'content-range': 'bytes 0-9/10' } })
   expect(await openRest(server.origin).findAll()).toEqual(rowsTo(1))
@@ -144,6 +149,11 @@ describe('a next that is a URL', () => {
     expect(await loadAll(posts.pager({ size: 3 }))).toMatchObject({ items: rows, pages: 3, hasNext: false })
     expect(await loadAll(posts.pager({ size: 3, cursor: null }))).toMatchObject({ items: rows, pages: 3 })
     expect(server.lines().filter((line) => !line.includes('key=secret'))).toEqual([])
+  })
+
+  test('is followed by a pager if it only echoes the number that was sent', async () => {
+    const server = await serveLinked((_, query) => `${query}&_page=1`)
+    expect(await loadAll(openRest(server.origin, asItIs).pager({ size: 3 }))).toMatchObject({ items: rows, pages: 3 })
   })
 
   test("is stored without the query of the list's own URL", async () => {
