@@ -1,0 +1,11 @@
+import type { UrlPart } from '../build-url.js'
+import type { ListOptions } from '../list-options.js'
+import type { HttpReply } from '../reply.js'
+import type { WriteVerdict } from '../write-verdict.js'
+
+/** The options of `restRemote` for one kind of server. None of them depends on the type of the items. */
+export interface RestPreset extends Pick<ListOptions, 'params' | 'readList'> {
+  readonly send?: 'changes'
+  readonly itemUrl?: (listUrl: string, id: UrlPart) => string
+  readonly classify?: (reply: HttpReply) => WriteVerdict | undefined
+}
