@@ -16,6 +16,8 @@ export interface Answer {
   headers?: Record<string, string>
   json?: unknown
   text?: string
+  /** Closes the connection without an answer. */
+  cut?: boolean
 }
 
 /** Serves on loopback until the test ends, and gives the origin. */
@@ -36,6 +38,7 @@ export async function serve(...answers: (Answer | ((request: Received) => Answer
     const seen = { method: request.method!, url: request.url!, headers: request.headers, body: await text(request) }
     const next = answers[Math.min(received.push(seen), answers.length) - 1]!
     const answer = typeof next === 'function' ? await next(seen) : next
+    if (answer.cut) return void request.socket.destroy()
     const type = answer.json === undefined ? {} : { 'content-type': 'application/json' }
     response.writeHead(answer.status ?? 200, { ...type, ...answer.headers })
     response.end(answer.text ?? JSON.stringify(answer.json))
