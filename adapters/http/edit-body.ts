@@ -42,14 +42,15 @@ export function bodyFor(
   return { ...Object.fromEntries(Object.entries(merged).filter(isSent)), ...version }
 }
 
-/** Whether someone has written the resource since `base`. Fields that a summary lacks are no sign of that. */
+/** Whether someone has written the resource since `base`. That a summary has other fields is no sign of it. */
 export function hasMoved({ base, value }: Edit, now: Fields, versionField: string | undefined): boolean {
   if (versionField && base[versionField] !== undefined) return !equal(base[versionField], now[versionField])
   const extra = Object.keys(now).filter((name) => !Object.hasOwn(base, name))
-  return (
-    Object.keys(base).some((name) => !equal(base[name], own(now, name))) ||
-    (extra.length > 0 && extra.every((name) => Object.hasOwn(value, name)))
-  )
+  const isSummary = extra.some((name) => !Object.hasOwn(value, name))
+  const compared = isSummary
+    ? Object.keys(base).filter((name) => Object.hasOwn(now, name))
+    : Object.keys({ ...base, ...now })
+  return compared.some((name) => !equal(own(base, name), own(now, name)))
 }
 
 export function clashes({ base, value }: Edit, now: Fields): boolean {
