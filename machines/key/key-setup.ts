@@ -1,4 +1,5 @@
-import { assign, enqueueActions, raise, setup } from 'xstate'
+import { assign, enqueueActions, raise } from 'xstate'
+import { leanSetup } from '../lean-setup.js'
 import { assignIfNew, inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { push, takeThrough } from '../queue.js'
 import {
@@ -42,7 +43,7 @@ const mayServe = (step: Step): boolean =>
   !(step.context.findings.stale && step.context.traits.holdsBackStale && mayFetch(lookupOf(step)))
 
 /** The words of the read and fetch regions. Guards look only at the context and the event, so the chart can be walked. */
-export const keySetup = /* @__PURE__ */ setup({
+export const keySetup = /* @__PURE__ */ leanSetup({
   types: {} as { context: KeyContext; events: KeyEvent; input: KeyInput },
 
   guards: {

@@ -1,5 +1,6 @@
-import { assign, enqueueActions, raise, setup } from 'xstate'
+import { assign, enqueueActions, raise } from 'xstate'
 import type { Parcel } from '../key/events.js'
+import { leanSetup } from '../lean-setup.js'
 import { assignIfNew, inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { EMPTY_QUEUE, push, type Queue, takeThrough } from '../queue.js'
 import type { RegistryCommand, RegistryEvent } from './events.js'
@@ -40,7 +41,7 @@ export const INITIAL_CONTEXT: RegistryContext = {
 }
 
 /** The words of the registry's chart. */
-export const registrySetup = /* @__PURE__ */ setup({
+export const registrySetup = /* @__PURE__ */ leanSetup({
   types: {} as { context: RegistryContext; events: RegistryEvent; input: RegistryInput },
 
   guards: {

@@ -30,3 +30,10 @@ test.each(['storechart', 'storechart/cache', 'storechart/machines', 'storechart/
 test('an entry that needs Node does not bundle for a browser', async () => {
   await expect(bundle('storechart/file')).rejects.toThrow('Could not resolve "node:')
 })
+
+test("a store's bundle has none of the charts' descriptions, and that of the machines has them", async () => {
+  const [store, machines] = [await bundle('storechart'), await bundle('storechart/machines')]
+  const path = 'exported.mutableKeyMachine.states.fetch.states.idle'
+  const [own, ofConfig] = runInNewContext(`${machines.code}; [${path}.description, ${path}.config.description]`)
+  expect([own, ofConfig, store.code.includes(own)]).toEqual(['No request is under way.', own, false])
+})

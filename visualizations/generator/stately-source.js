@@ -7,6 +7,8 @@
 export function statelySource(machine) {
   const { context: _, ...chart } = machine.config
   const json = JSON.stringify(chart, (name, value) => {
+    // A built machine is given its descriptions last.
+    if (value?.description) return { id: value.id, description: value.description, ...value }
     if (typeof value !== 'function') return value
     throw new Error(`"${name}" in the machine ${machine.id} is an inline function. Name it in \`setup\`.`)
   })
