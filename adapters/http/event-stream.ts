@@ -1,8 +1,8 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser'
 import { StoreError } from '../../src/index.js'
 import type { Endpoint } from './endpoint.js'
-import { answerOf, type Exchange, isSuccess, send } from './exchange.js'
-import { responseError, statusError } from './http-error.js'
+import { answerOf, type Exchange, isSuccess, readAnswer, send } from './exchange.js'
+import { responseError } from './http-error.js'
 import { type Timers, within } from './reconnect-wait.js'
 
 /** What one connection leaves for the next. */
@@ -19,10 +19,13 @@ export interface StreamLimits {
 }
 
 export interface EventStream {
-  /** The request and the head of its answer, for errors. */
+  /** The request and the head of its answer, for errors. With a failing status it has the body too. */
   readonly head: Exchange
-  /** They end when the server ends them or falls silent. One that is too large is thrown as an `HttpError`. */
-  readonly events: AsyncGenerator<EventSourceMessage>
+  /**
+   * Missing with a failing status. They end when the server ends them or falls silent. One that is too large is thrown
+   * as an `HttpError`.
+   */
+  readonly events?: AsyncGenerator<EventSourceMessage>
 }
 
 /** Opens one connection, which lasts until the endpoint's signal aborts. It gives `undefined` for 204, by which a server says not to come back. */
@@ -39,13 +42,7 @@ export async function openEventStream(
   }
   const head = answerOf(request, response, '')
   if (!isSuccess(response.status)) {
-    throw statusError(
-      (await within(
-        clock,
-        idleTimeout,
-        response.text().then((text) => answerOf(request, response, text)),
-      )) ?? head,
-    )
+    return { head: (await within(clock, idleTimeout, readAnswer(endpoint, request, response))) ?? head }
   }
   if (response.status === 204) return undefined
   if (response.body && /^text\/event-stream\s*(;|$)/i.test(response.headers.get('content-type') ?? '')) {

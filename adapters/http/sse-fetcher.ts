@@ -2,11 +2,11 @@ import { aLimit, aName, anAmount, checkOption, checkOptions, optionsOf, withMeth
 import { type Clock, FetcherResult, StoreError } from '../../src/index.js'
 import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from './endpoint.js'
 import { openEventStream, type Resume } from './event-stream.js'
-import { type Exchange, parseJson } from './exchange.js'
-import { HttpError, responseError } from './http-error.js'
+import { type Exchange, parseWithin } from './exchange.js'
+import { HttpError, responseError, statusError } from './http-error.js'
 import { reconnectDelay, wait } from './reconnect-wait.js'
 import { describeIssues, type StandardSchema, validate } from './standard-schema.js'
-import { isRefusal } from './write-verdict.js'
+import { isPassing } from './write-verdict.js'
 
 export interface SseOptions<K, V> extends HttpOptions<K, V> {
   /** The type of the events that hold values. Others are passed over. Default `'message'`. */
@@ -64,6 +64,7 @@ export function sseFetcher<K = undefined, V = unknown>(
       const connection = new AbortController()
       const hangUp = (): void => connection.abort(signal.reason)
       let problem: { error: unknown } | undefined
+      let isRefused = false
       const failuresBefore = failures
       try {
         const endpoint = await endpointOf(target, options, key, context.signal, 'text/event-stream')
@@ -73,14 +74,18 @@ export function sseFetcher<K = undefined, V = unknown>(
         const limits = { clock, idleTimeout, maxEventSize }
         const stream = await openEventStream({ ...endpoint, signal: connection.signal }, resume, limits)
         if (!stream) return
+        const { head, events } = stream
+        isRefused = head.status >= 400 && !isPassing(head)
+        if (!events) throw failureOf(head)
         failures = 0
-        for await (const { event, data } of stream.events) {
+        for await (const { event, data } of events) {
           // Servers send empty events to keep a connection open, or to set the id.
-          if ((event ?? 'message') === wanted && data !== '') yield await resultOf(stream.head, data, schema)
+          if ((event ?? 'message') !== wanted || data === '') continue
+          yield await resultOf({ ...head, text: data, ...parseWithin(endpoint, data) }, schema)
         }
       } catch (error) {
         if (signal.aborted) break
-        if (isLasting(error)) throw error
+        if (isRefused || isMistake(error)) throw error
         // A connection that opens only to send too much is no success, or each second would bring all of it again.
         if (error instanceof HttpError) failures = failuresBefore
         problem = { error }
@@ -99,16 +104,20 @@ export function sseFetcher<K = undefined, V = unknown>(
   }
 }
 
-function isLasting(error: unknown): boolean {
-  if (error instanceof HttpError)
-    return isRefusal(error.status) && !(error.status === 403 && error.retryAfter !== undefined)
+function isMistake(error: unknown): boolean {
   return error instanceof StoreError && (error.code === 'INVALID_KEY' || error.code === 'INVALID_OPTION')
 }
 
-async function resultOf<V>(head: Exchange, text: string, schema?: StandardSchema<V>): Promise<FetcherResult<V>> {
-  const event = { ...head, text, json: parseJson(text) }
+function failureOf(answer: Exchange): HttpError {
+  const error = statusError(answer)
+  if (answer.overLimit) error.message += ` Also, ${answer.overLimit}`
+  return error
+}
+
+async function resultOf<V>(event: Exchange, schema?: StandardSchema<V>): Promise<FetcherResult<V>> {
   if (event.json === undefined) {
-    return FetcherResult.error(responseError(event, 'an event is not JSON. Fix the server, or see the option "event".'))
+    const problem = event.overLimit ?? 'an event is not JSON. Fix the server, or see the option "event".'
+    return FetcherResult.error(responseError(event, problem))
   }
   const result = await validate(schema, event.json)
   if (!result.issues) return FetcherResult.data(result.value)

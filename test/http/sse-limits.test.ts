@@ -145,6 +145,29 @@ test('after an event that is too large the stream starts afresh, and waits longe
   expect(connections.map(({ lastId }) => lastId)).toEqual([null, null, null, null])
 })
 
+test("an error's body that never ends is cut off by name, and its status told", async () => {
+  const { origin, closings } = await serveEndlessly(503, '', 'x'.repeat(2 ** 16))
+  const error = await follow(origin, { maxBodySize: 100_000 })()
+  expectStoreError(error, 'HTTP_STATUS', '"maxBodySize"')
+  expect(error.status).toBe(503)
+  await closings[0]
+})
+
+test('an event that is nested too deeply is refused by name, and the connection goes on', async () => {
+  const text = `data: ${'['.repeat(100_000)}${']'.repeat(100_000)}\n\ndata: [[1]]\n\ndata: [1]\n\n`
+  const server = await serve({ headers: EVENTS, text })
+  const next = follow(server.origin, { maxDepth: 1 })
+  expectStoreError(await next(), 'INVALID_RESPONSE', '"maxDepth"')
+  expectStoreError(await next(), 'INVALID_RESPONSE', '"maxDepth"')
+  expect([await next(), server.received.length]).toEqual([[1], 1])
+})
+
+test('a 403 whose Retry-After asks for no wait is no refusal either', async () => {
+  const server = await serve({ status: 403, headers: { 'retry-after': '0' } }, { headers: EVENTS, text: 'data: 1\n\n' })
+  const next = follow(server.origin, { reconnect })
+  expect([(await next()).status, await next()]).toEqual([403, 1])
+})
+
 test('a 403 with Retry-After is tried again after that wait', async () => {
   const server = await serve(
     { status: 403, headers: { 'retry-after': '60' } },
