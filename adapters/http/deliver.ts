@@ -24,10 +24,10 @@ export interface Delivered {
 
 /** Resolves if the server has the write, and otherwise throws what tells the store why not. */
 export async function deliver(attempt: Attempt): Promise<Delivered> {
-  const { writer, context, edit } = attempt
+  const { writer, edit } = attempt
   const rounded = roundedNumberIn(attempt)
   const first = edit && needsRead(attempt, edit, rounded) ? await readFirst(attempt, edit.base) : undefined
-  const firstTag = first ? tagOf(writer, first.answer, first.value) : context.etag
+  const firstTag = first ? tagOf(writer, first.answer, first.value) : baseTagOf(attempt)
   let precondition: Precondition = { current: first, tag: firstTag, refused: [] }
 
   for (;;) {
@@ -53,6 +53,11 @@ export async function deliver(attempt: Attempt): Promise<Delivered> {
     if (verdict === 'rejected' && !wantsTag) throw new WriteRejected(error, { cause: error })
     precondition = await afterConflict(attempt, precondition, versionField, error)
   }
+}
+
+/** An item from a list may be a summary, so its `etagOf` serves for `If-Match` but does not save the read. */
+function baseTagOf({ writer, context: { etag, base } }: Attempt): string | undefined {
+  return etag ?? (base === undefined ? undefined : writer.etagOf?.(base as never))
 }
 
 /** A large number that is in the base too came from the server, and not from the app. */

@@ -49,17 +49,13 @@ function writeForms(rest: Rest): object {
     // An edit of an item that someone deleted is a conflict. A plain refusal would bring the old item back.
     usualVerdict: ({ method, status }, verdict) => (method !== 'DELETE' && isGone(status) ? 'conflict' : verdict),
   })
-  const tagged = (context: UpdaterContext<Fields>): UpdaterContext<Fields> => ({
-    ...context,
-    etag: context.etag ?? (context.base && rest.etagOf?.(context.base)),
-  })
   return {
     insertOne: restInsert(rest),
     updateOne: async (item: Fields, context: UpdaterContext<Fields>) => {
       const id = item[rest.idField] as UrlPart
-      return updater.adopt(await updater.post(id, item, tagged(context)), id)
+      return updater.adopt(await updater.post(id, item, context), id)
     },
-    deleteOne: (id: UrlPart, context: UpdaterContext<Fields>) => updater.remove(id, tagged(context)),
+    deleteOne: (id: UrlPart, context: UpdaterContext<Fields>) => updater.remove(id, context),
   }
 }
 

@@ -249,6 +249,14 @@ describe.each(CHECKS)('an edit of a list’s summary, on a server that checks %s
   })
 })
 
+test('a summary is read first though etagOf gives its tag', async () => {
+  const api = await taskApi({ checks: 'tag', summary: ({ id, done, stamp }) => ({ id, done, stamp }) })
+  const tasks = openRest(api.list, { etagOf: ({ stamp }) => `"${stamp}"` })
+  await tasks.findAll()
+  await tasks.updateOne(1, assign({ done: true }))
+  expect(api.rows.get(1)).toEqual({ ...TASK, done: true, stamp: 2 })
+})
+
 test.each([
   ['PUT', { ...TASK, done: true, stamp: 1 }],
   ['PATCH', { id: 1, done: true }],

@@ -276,7 +276,7 @@ describe('on other servers', () => {
       { json: theirs, headers: { etag: '"2"' } },
       { status: 204 },
     )
-    const posts = openRest(server.origin, { etagOf: ({ v }) => `"${v}"` })
+    const posts = openRest(server.origin, { etagOf: ({ v }) => `"${v}"`, readBeforeWrite: false })
     await posts.findAll()
     expect((await posts.updateOne(1, (post) => void (post.title = 'b'))).status).toBe('synced')
     expect(server.received.map(({ headers }) => headers['if-match'])).toEqual([undefined, '"1"', undefined, '"2"'])
