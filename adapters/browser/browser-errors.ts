@@ -6,6 +6,12 @@ export function isQuotaError(error: unknown): boolean {
   return name === 'QuotaExceededError' || name === 'NS_ERROR_DOM_QUOTA_REACHED'
 }
 
+/** Refuses a change whose lock another tab has taken over. */
+export function lostLockError(): StoreError {
+  const message = 'This tab was frozen or busy for so long that another took over. The change was not made: try again.'
+  return new StoreError('STORAGE_WRITE', message)
+}
+
 /** What the platform threw, as an error that says what to do. */
 export function browserError(code: 'STORAGE_READ' | 'STORAGE_WRITE', cause: unknown): StoreError {
   if (cause instanceof StoreError) return cause

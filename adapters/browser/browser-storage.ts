@@ -6,17 +6,18 @@ import {
   type StorageAdapter,
   type StorageOptions,
 } from '../../src/storage/index.js'
-import { browserError } from './browser-errors.js'
+import { browserError, lostLockError } from './browser-errors.js'
 import { createChangeChannel, type Notice } from './change-channel.js'
 import { withRoom } from './make-room.js'
+import { createFreezeGate } from './freeze-gate.js'
 import { hearPageEvents, type WebArea } from './page-events.js'
-import type { RecordTable } from './record-table.js'
-import { createWebLocks } from './web-locks.js'
+import type { RecordTable, Terms } from './record-table.js'
+import { createTabLocks, locksIn, type TakeLock } from './tab-locks.js'
 
 /** Where a browser storage keeps its records. Nothing here is called before the storage is used. */
 export interface Place {
   /** Called again after a failure. `onLost` says that the browser has closed or deleted the store under us. */
-  open(onLost: () => void): RecordTable | Promise<RecordTable>
+  open(onLost: () => void, take: TakeLock): RecordTable | Promise<RecordTable>
   /** The same text for all who share these locks. */
   lockScope(): string
   /** The same text for all who should hear each other's messages. */
@@ -28,10 +29,16 @@ export interface Place {
 export function browserStorage(place: Place, options: StorageOptions | undefined): StorageAdapter {
   const codec = createRecordCodec(options)
   const order = createCallOrder()
-  const lock = createWebLocks(() => `storechart lock ${place.lockScope()}`)
-  const channel = createChangeChannel(() => `storechart change ${place.noticeScope()}`, tell)
+  const locks = (): string => `storechart lock ${place.lockScope()}`
+  const changes = (): string => `storechart change ${place.noticeScope()}`
+  const take = createTabLocks(() =>
+    place.lockScope() === place.noticeScope() ? { locks: locks(), changes: changes() } : undefined,
+  )
+  const lock = locksIn(locks, take)
+  const gate = createFreezeGate(tell)
+  const channel = createChangeChannel(changes, take, gate.tell)
   const watchers = createWatchers(() => {
-    const stops = [channel.listen(), hearPageEvents(place.webArea(), tell)]
+    const stops = [gate.listen(), channel.listen(), hearPageEvents(place.webArea(), tell)]
     return () => stops.forEach((stop) => stop())
   })
   let opened: Promise<RecordTable> | undefined
@@ -46,7 +53,7 @@ export function browserStorage(place: Place, options: StorageOptions | undefined
     work: (table: RecordTable) => Promise<Result>,
   ): Promise<Result> {
     try {
-      opened ??= Promise.resolve(place.open(() => tell({ prefix: '' }))).catch((error: unknown) => {
+      opened ??= Promise.resolve(place.open(() => tell({ prefix: '' }), take)).catch((error: unknown) => {
         opened = undefined
         throw error
       })
@@ -58,12 +65,15 @@ export function browserStorage(place: Place, options: StorageOptions | undefined
 
   function change(
     changed: Notice[],
-    { durable = false, origin }: ChangeOptions = {},
-    apply: (table: RecordTable, durable: boolean) => Promise<boolean | void>,
+    { durable = false, origin, lock: held }: ChangeOptions = {},
+    apply: (table: RecordTable, terms: Terms) => Promise<boolean | void>,
   ): Promise<void> {
     const notices = changed.map((notice) => ({ ...notice, origin }))
+    const fence = async (): Promise<void> => {
+      if (await held?.isLost?.()) throw lostLockError()
+    }
     return withTable('STORAGE_WRITE', (table) =>
-      channel.announce(notices, durable, async () => (await apply(table, durable)) !== false),
+      channel.announce(notices, durable, async () => (await apply(table, { durable, fence })) !== false),
     )
   }
 
@@ -76,24 +86,23 @@ export function browserStorage(place: Place, options: StorageOptions | undefined
       const encoded = codec.encode(key, value)
       await order.onKeys([key], async () => {
         const data = await encoded
-        await change([{ key }], how, (table, durable) =>
-          withRoom(table, { key, data }, () => table.put(key, data, durable)),
+        await change([{ key }], how, (table, terms) =>
+          withRoom(table, { key, data }, () => table.put(key, data, terms)),
         )
       })
     },
-    delete: (key, how) =>
-      order.onKeys([key], () => change([{ key }], how, (table, durable) => table.delete(key, durable))),
+    delete: (key, how) => order.onKeys([key], () => change([{ key }], how, (table, terms) => table.delete(key, terms))),
     move: (from, to, how) =>
       order.onKeys([from, to], async () => {
         if (from === to) return
-        await change([{ key: from }, { key: to }], how, (table, durable) =>
-          withRoom(table, { key: to }, () => table.move(from, to, durable)),
+        await change([{ key: from }, { key: to }], how, (table, terms) =>
+          withRoom(table, { key: to }, () => table.move(from, to, terms)),
         )
       }),
     list: (prefix) =>
       order.onPrefix(prefix, () => withTable('STORAGE_READ', async (table) => (await table.keys(prefix)).sort())),
     clear: (prefix, how) =>
-      order.onPrefix(prefix, () => change([{ prefix }], how, (table, durable) => table.clear(prefix, durable))),
+      order.onPrefix(prefix, () => change([{ prefix }], how, (table, terms) => table.clear(prefix, terms))),
     watch: watchers.watch,
     lock: (name, how) =>
       lock(name, how).catch((error: unknown) => {

@@ -1,4 +1,6 @@
-import { hasWebLocks, takeWebLock } from './web-locks.js'
+import type { TakeLock } from './tab-locks.js'
+import { unref } from './timing.js'
+import { hasWebLocks, randomName } from './web-locks.js'
 
 /** How long a change may take before listeners ask whether its tab still lives. */
 const PATIENCE = 1000
@@ -6,9 +8,14 @@ const PATIENCE = 1000
 export type Notice = ({ key: string } | { prefix: string }) & { origin?: string | undefined }
 
 /** Each change sends one before it begins, with what may change, and one after it, with what did. */
-interface Message {
+export interface Message {
   id: string
+  /**
+   * Only Storechart 0.1 sends `ended`. It acts on that at once even when frozen, and so blocks the database for a minute.
+   * On `begun` it acts from a timer, which a frozen tab does not run.
+   */
   step: 'begun' | 'ended'
+  hasEnded?: true
   notices: Notice[]
 }
 
@@ -20,11 +27,15 @@ export interface ChangeChannel {
 }
 
 /**
- * Change notices over a BroadcastChannel. A tab can die after the browser has taken its change and before it has told
+ * Change notices over a BroadcastChannel. A tab can die or freeze after the browser has taken its change and before it has told
  * of it, which would leave a write that no open tab knows to send. So listeners hear of a change before it begins, and
  * if its end does not follow they take it as made, once the lock that the tab held meanwhile is free.
  */
-export function createChangeChannel(scope: () => string, tell: (notice: Notice) => void): ChangeChannel {
+export function createChangeChannel(
+  scope: () => string,
+  take: TakeLock,
+  tell: (notice: Notice) => void,
+): ChangeChannel {
   const awaited = new Map<string, () => void>()
   let channel: BroadcastChannel | undefined
   let users = 0
@@ -42,16 +53,17 @@ export function createChangeChannel(scope: () => string, tell: (notice: Notice) 
 
   function hear(message: Message | null): void {
     if (!isListening || !Array.isArray(message?.notices)) return
-    if (message.step === 'begun') return awaitEnd(message)
+    if (message.step === 'begun' && !message.hasEnded) return awaitEnd(message)
     awaited.get(message.id)?.()
     message.notices.forEach(tell)
   }
 
   function awaitEnd({ id, notices }: Message): void {
+    if (notices.length === 0) return
     const ended = new AbortController()
     const forget = (): void => (awaited.delete(id), clearTimeout(timer), ended.abort())
     const assumeMade = async (): Promise<void> => {
-      if (hasWebLocks()) await (await takeWebLock(`${scope()} ${id}`, ended).catch(() => {}))?.release()
+      if (hasWebLocks()) await (await take(`${scope()} ${id}`, ended).catch(() => {}))?.release()
       if (ended.signal.aborted) return
       forget()
       notices.forEach(tell)
@@ -73,24 +85,19 @@ export function createChangeChannel(scope: () => string, tell: (notice: Notice) 
     },
     async announce(notices, durable, change) {
       const leave = use()
-      const id = crypto.getRandomValues(new Uint32Array(3)).join('-')
+      const id = randomName()
       // Not awaited: nobody asks for it until much later.
-      const alive = durable && hasWebLocks() ? takeWebLock(`${scope()} ${id}`).catch(() => {}) : undefined
+      const alive = durable && hasWebLocks() ? take(`${scope()} ${id}`).catch(() => {}) : undefined
       let made: Notice[] = []
       try {
         channel?.postMessage({ id, step: 'begun', notices } satisfies Message)
         if (await change()) made = notices
       } finally {
-        channel?.postMessage({ id, step: 'ended', notices: made } satisfies Message)
+        channel?.postMessage({ id, step: 'begun', hasEnded: true, notices: made } satisfies Message)
         leave()
         void alive?.then((lock) => lock?.release())
       }
       made.forEach(tell)
     },
   }
-}
-
-/** Under Node, as in an app's tests, watching must not keep the process running. */
-function unref(handle: unknown): void {
-  ;(handle as { unref?(): void }).unref?.()
 }

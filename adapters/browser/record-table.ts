@@ -7,17 +7,24 @@ export const FORMAT = 1
 /** Begins every key of ours, so that the app's own items can lie beside them. */
 export const NAMESPACE = 'storechart:'
 
+/** How a change is made. */
+export interface Terms {
+  readonly durable: boolean
+  /** Rejects if the change's lock is lost. Nothing may be awaited between this and the change. */
+  readonly fence: () => Promise<void>
+}
+
 /** Encoded records in one of the browser's stores. Its failures are the platform's own. */
 export interface RecordTable {
   get(key: string): Promise<Encoded | undefined>
-  put(key: string, data: Encoded, durable: boolean): Promise<void>
+  put(key: string, data: Encoded, terms: Terms): Promise<void>
   /** Resolves with whether there was a record. */
-  delete(key: string, durable: boolean): Promise<boolean>
+  delete(key: string, terms: Terms): Promise<boolean>
   /** Resolves with whether there was a record. A durable one stays durable. */
-  move(from: string, to: string, durable: boolean): Promise<boolean>
+  move(from: string, to: string, terms: Terms): Promise<boolean>
   /** In no order. */
   keys(prefix: string): Promise<string[]>
-  clear(prefix: string, durable: boolean): Promise<void>
+  clear(prefix: string, terms: Terms): Promise<void>
   /**
    * Removes up to `count` records that are not durable, to make room for one. Resolves with `false` if there are none,
    * or if it is known that the record would not fit without them either.

@@ -1,6 +1,6 @@
-import type { StorageAdapter } from '../../src/storage/index.js'
+import type { StorageAdapter, StorageLock } from '../../src/storage/index.js'
 import { isQuotaError } from './browser-errors.js'
-import { NAMESPACE, type RecordTable, type Room } from './record-table.js'
+import { NAMESPACE, type RecordTable, type Room, type Terms } from './record-table.js'
 import { asDurable, isCached, packText, unpackText } from './text-record.js'
 
 const PROBE = 'storechart-probe'
@@ -20,12 +20,13 @@ export interface Items {
 export function textTable(items: Items, lock: StorageAdapter['lock']): RecordTable {
   const read = async (key: string): Promise<unknown> => (await items.getItem(NAMESPACE + key)) ?? undefined
   const remove = async (key: string): Promise<unknown> => items.removeItem(NAMESPACE + key)
-  const write = (key: string, item: unknown): Promise<unknown> => alone(key, () => items.setItem(NAMESPACE + key, item))
+  const write = (key: string, item: unknown, { fence }: Terms): Promise<unknown> =>
+    alone(key, async () => (await fence(), items.setItem(NAMESPACE + key, item)))
 
-  async function alone(key: string, work: () => unknown): Promise<unknown> {
+  async function alone(key: string, work: (held: StorageLock | undefined) => unknown): Promise<unknown> {
     const held = await lock(key)
     try {
-      return await work()
+      return await work(held)
     } finally {
       await held?.release()
     }
@@ -60,29 +61,39 @@ export function textTable(items: Items, lock: StorageAdapter['lock']): RecordTab
       const item = await read(key)
       return item === undefined ? undefined : unpackText(key, item)
     },
-    put: async (key, data, durable) => void (await write(key, packText(data, durable))),
-    async delete(key) {
+    put: async (key, data, terms) => void (await write(key, packText(data, terms.durable), terms)),
+    async delete(key, { fence }) {
       if ((await read(key)) === undefined) return false
+      await fence()
       await remove(key)
       return true
     },
-    async move(from, to, durable) {
+    async move(from, to, terms) {
       const item = await read(from)
       if (item === undefined) return false
       // In this order a crash leaves two copies, never none.
-      await write(to, durable ? asDurable(item) : item)
+      await write(to, terms.durable ? asDurable(item) : item, terms)
+      await terms.fence()
       await remove(from)
       return true
     },
     keys,
-    clear: async (prefix) => void (await Promise.all((await keys(prefix)).map(remove))),
+    async clear(prefix, { fence }) {
+      const doomed = await keys(prefix)
+      await fence()
+      await Promise.all(doomed.map(remove))
+    },
     async evict(count, room) {
       const candidates = (await keys('')).sort().reverse()
       if (!(await couldFit(room, candidates))) return false
       let evicted = 0
       for (const key of candidates) {
         if (evicted === count) break
-        await alone(key, async () => isCached(await read(key)) && (await remove(key), evicted++))
+        await alone(key, async (held) => {
+          if (!isCached(await read(key)) || (await held?.isLost?.())) return
+          await remove(key)
+          evicted++
+        })
       }
       return evicted > 0
     },

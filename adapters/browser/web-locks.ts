@@ -1,4 +1,10 @@
-import { createLockTable, type LockOptions, type StorageAdapter, type StorageLock } from '../../src/storage/index.js'
+import type { LockOptions, StorageLock } from '../../src/storage/index.js'
+
+export interface WebLockOptions extends LockOptions {
+  /** Take it at once, from whoever holds it. */
+  steal?: boolean
+  onStolen?: () => void
+}
 
 /** Only secure contexts have Web Locks. */
 export function hasWebLocks(): boolean {
@@ -6,31 +12,31 @@ export function hasWebLocks(): boolean {
 }
 
 /** Takes a Web Lock, which the browser frees when its tab or worker dies. */
-export function takeWebLock(name: string, { signal, ifAvailable }: LockOptions = {}): Promise<StorageLock | undefined> {
+export function takeWebLock(name: string, how: WebLockOptions = {}): Promise<StorageLock | undefined> {
+  const { signal, ifAvailable, steal, onStolen } = how
   return new Promise((resolve, reject) => {
-    // The platform refuses the two together, and a request that does not wait has nothing to abort.
-    const options = ifAvailable ? { ifAvailable } : signal ? { signal } : {}
+    // The platform refuses any two together, and a request that does not wait has nothing to abort.
+    const options = steal ? { steal } : ifAvailable ? { ifAvailable } : signal ? { signal } : {}
     const ended: Promise<unknown> = navigator.locks
       .request(name, options, (lock) => {
         if (!lock) return resolve(undefined)
         return new Promise<void>((free) => resolve({ release: async () => void (free(), await ended) }))
       })
-      .catch((error: unknown) => reject(signal?.aborted ? signal.reason : error))
+      .catch((error: unknown) => {
+        reject(signal?.aborted ? signal.reason : error)
+        if ((error as Error | undefined)?.name === 'AbortError') onStolen?.()
+      })
   })
 }
 
-/** Named locks among all who use the same scope. Without Web Locks they bind only those who share the function. */
-export function createWebLocks(scope: () => string): StorageAdapter['lock'] {
-  const lockHere = createLockTable()
-  return async (name, options) => {
-    const here = await lockHere(name, options)
-    if (!here || !hasWebLocks()) return here
-    let shared: StorageLock | undefined
-    try {
-      shared = await takeWebLock(`${scope()} ${name}`, options)
-    } finally {
-      if (!shared) await here.release()
-    }
-    return shared && { release: () => shared.release().then(() => here.release()) }
-  }
+/** Asks the browser whether this tab or worker holds a lock. A lock of a name of its own shows which client it is. */
+export async function holdsWebLock(name: string): Promise<boolean> {
+  const own = `storechart-self ${randomName()}`
+  const { held = [] } = await navigator.locks.request(own, {}, () => navigator.locks.query())
+  const holderOf = (wanted: string): string | undefined => held.find((lock) => lock.name === wanted)?.clientId
+  return holderOf(name) === holderOf(own)
+}
+
+export function randomName(): string {
+  return crypto.getRandomValues(new Uint32Array(3)).join('-')
 }

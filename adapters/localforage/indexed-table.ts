@@ -1,7 +1,7 @@
 import { isObject } from '../../src/check-options.js'
 import type { Encoded } from '../../src/storage/index.js'
 import { FORMAT, NAMESPACE, type RecordTable, unreadable } from '../browser/record-table.js'
-import type { Mode, Transact } from './connection.js'
+import type { Transact } from './connection.js'
 
 // A record lies on one of three shelves, so that eviction finds its candidates by key alone. Every change is one
 // transaction over all of them, so no record is ever on two.
@@ -14,7 +14,6 @@ const SHELVES = [DURABLE, LARGE, SMALL]
 const LARGE_FROM = 65_536
 
 const shelfFor = (data: Encoded): string => (data.length < LARGE_FROM ? SMALL : LARGE)
-const modeOf = (durable: boolean): Mode => (durable ? 'durable' : 'change')
 
 /**
  * Records as items of a localforage store in IndexedDB. It makes its own transactions, because localforage has no key
@@ -26,46 +25,43 @@ export function indexedTable(transact: Transact): RecordTable {
     store.put(item, shelf + key)
   }
 
-  function evictFrom(shelf: string, count: number): Promise<boolean> {
-    return transact('durable', (store) => {
-      let evicted = 0
-      const request = store.openKeyCursor(startingWith(shelf), 'prev')
-      request.addEventListener('success', () => {
-        if (!request.result) return
-        store.delete(request.result.key)
-        if (++evicted < count) request.result.continue()
-      })
-      return () => evicted > 0
+  async function evictFrom(shelf: string, count: number): Promise<boolean> {
+    const cached = await transact({}, (store) => {
+      const request = store.getAllKeys(startingWith(shelf))
+      return () => request.result.slice(-count)
     })
+    if (cached.length === 0) return false
+    // One that has become durable meanwhile has left this shelf.
+    return transact({ durable: true }, (store) => (cached.forEach((key) => store.delete(key)), () => true))
   }
 
   return {
     async get(key) {
-      const item = await transact('read', (store) => {
+      const item = await transact({}, (store) => {
         const requests = SHELVES.map((shelf) => store.get(shelf + key))
-        return (): unknown => requests.find(({ result }) => result !== undefined)?.result
+        return async () => (await Promise.all(requests.map(valueOf))).find((found) => found !== undefined)
       })
       return item === undefined ? undefined : dataOf(key, item)
     },
-    put: (key, data, durable) =>
+    put: (key, data, terms) =>
       transact(
-        modeOf(durable),
-        (store) => (put(store, durable ? DURABLE : shelfFor(data), key, { format: FORMAT, data }), () => {}),
+        terms,
+        (store) => (put(store, terms.durable ? DURABLE : shelfFor(data), key, { format: FORMAT, data }), () => {}),
       ),
-    delete: (key, durable) =>
-      transact(modeOf(durable), (store) => {
+    delete: (key, terms) =>
+      transact(terms, (store) => {
         const counts = SHELVES.map((shelf) => store.count(shelf + key))
         for (const shelf of SHELVES) store.delete(shelf + key)
         return () => counts.some(({ result }) => result > 0)
       }),
-    move: (from, to, durable) =>
-      transact(modeOf(durable), (store) => {
+    move: (from, to, terms) =>
+      transact({ ...terms, readsFirst: true }, (store) => {
         let isMoved = false
         for (const shelf of SHELVES) {
           const request = store.get(shelf + from)
           request.addEventListener('success', () => {
             if (request.result === undefined) return
-            put(store, durable ? DURABLE : shelf, to, request.result)
+            put(store, terms.durable ? DURABLE : shelf, to, request.result)
             store.delete(shelf + from)
             isMoved = true
           })
@@ -73,12 +69,12 @@ export function indexedTable(transact: Transact): RecordTable {
         return () => isMoved
       }),
     keys: (prefix) =>
-      transact('read', (store) => {
+      transact({}, (store) => {
         const requests = SHELVES.map((shelf) => store.getAllKeys(startingWith(shelf + prefix)))
         return () => requests.flatMap(({ result }) => result.map((key) => (key as string).slice(DURABLE.length)))
       }),
-    clear: (prefix, durable) =>
-      transact(modeOf(durable), (store) => {
+    clear: (prefix, terms) =>
+      transact(terms, (store) => {
         for (const shelf of SHELVES) store.delete(startingWith(shelf + prefix))
         return () => {}
       }),
@@ -97,6 +93,16 @@ export function indexedTable(transact: Transact): RecordTable {
 /** The bytes that the site holds. `NaN`, which is neither more nor less than anything, where that is not known. */
 async function usage(): Promise<number> {
   return (await globalThis.navigator?.storage?.estimate?.().catch(() => {}))?.usage ?? NaN
+}
+
+/** In Chromium a large value can arrive after its transaction has completed. */
+function valueOf(request: IDBRequest<unknown>): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const settle = (): void => (request.error ? reject(request.error) : resolve(request.result))
+    if (request.readyState === 'done') return settle()
+    request.addEventListener('success', settle)
+    request.addEventListener('error', settle)
+  })
 }
 
 function dataOf(key: string, item: unknown): Encoded {

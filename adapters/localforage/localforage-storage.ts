@@ -3,12 +3,13 @@ import type { StorageAdapter, StorageOptions } from '../../src/storage/index.js'
 import { browserStorage } from '../browser/browser-storage.js'
 import { areaNamed } from '../browser/page-events.js'
 import type { RecordTable } from '../browser/record-table.js'
+import { locksIn, type TakeLock } from '../browser/tab-locks.js'
 import { textTable } from '../browser/text-table.js'
-import { createWebLocks } from '../browser/web-locks.js'
 import { connect } from './connection.js'
 import { homeDriver } from './home-driver.js'
 import { indexedTable } from './indexed-table.js'
 import { type Address, addressOf, INDEXED_DB, keyPrefixOf, loadInstance, type LocalforageInstance } from './instance.js'
+import { NoAnswer, PATIENCE, SHORT_PATIENCE, within } from './patience.js'
 
 const METHODS = ['config', 'createInstance', 'ready', 'driver', 'getItem', 'setItem', 'removeItem', 'keys']
 
@@ -50,18 +51,30 @@ function storageOn(given: LocalforageInstance | undefined, options: StorageOptio
   // Read on first use, since the app may configure its instance until then.
   const address = (): Address => (known ??= addressOf(given))
   const scope = (): string => JSON.stringify([address().name, address().storeName])
+  let isBlocked = false
 
-  async function open(onLost: () => void): Promise<RecordTable> {
+  /** localforage itself waits for ever for a database that is blocked. */
+  async function ready(instance: LocalforageInstance): Promise<void> {
+    try {
+      await within(isBlocked ? SHORT_PATIENCE : PATIENCE, instance.ready())
+      isBlocked = false
+    } catch (error) {
+      isBlocked = error instanceof NoAnswer
+      throw error
+    }
+  }
+
+  async function open(onLost: () => void, take: TakeLock): Promise<RecordTable> {
     const instance = given ?? (await loadInstance(address()))
-    const [ready] = await Promise.allSettled([instance.ready()])
-    const driver = homeDriver(address(), instance.driver(), ready.status === 'fulfilled')
-    if (driver === INDEXED_DB) return indexedTable(connect(address(), onLost))
+    const [{ status }] = await Promise.allSettled([ready(instance)])
+    const driver = homeDriver(address(), instance.driver(), status === 'fulfilled')
+    if (driver === INDEXED_DB) return indexedTable(connect(address(), onLost, isBlocked))
     const home =
       driver === null || driver === instance.driver() ? instance : instance.createInstance({ ...address(), driver })
-    await home.ready()
+    await ready(home)
     return textTable(
       home,
-      createWebLocks(() => `storechart item ${scope()}`),
+      locksIn(() => `storechart item ${scope()}`, take),
     )
   }
 

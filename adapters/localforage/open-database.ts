@@ -1,6 +1,5 @@
 import type { Address } from './instance.js'
-
-const PATIENCE = 15_000
+import { NoAnswer, PATIENCE } from './patience.js'
 
 /** Opens the database and sees that it has the store, which is gone after the site's data was cleared. */
 export async function openDatabase(address: Address, version?: number): Promise<IDBDatabase> {
@@ -18,7 +17,7 @@ function request({ name, storeName }: Address, version: number | undefined): Pro
     let isLate = false
     const timer = setTimeout(() => {
       isLate = true
-      reject(new Error('IndexedDB does not answer, perhaps because another tab blocks it'))
+      reject(new NoAnswer())
     }, PATIENCE)
     opening.addEventListener('upgradeneeded', () => {
       if (!opening.result.objectStoreNames.contains(storeName)) opening.result.createObjectStore(storeName)

@@ -2,6 +2,11 @@
 export interface StorageLock {
   /** Frees the lock. It never rejects, and a second call does nothing. */
   release(): Promise<void>
+  /**
+   * Whether the lock has been taken from its holder, in a storage that does that. It never rejects. Ask just before a
+   * step that the storage cannot refuse, such as a request to a server.
+   */
+  isLost?(): Promise<boolean>
 }
 
 export interface LockOptions {

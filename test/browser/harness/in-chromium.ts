@@ -25,19 +25,23 @@ export function inChromium(
   entry: URL,
   body: (newSite: (api?: RequestListener) => Promise<Site>) => void,
 ) {
-  const path = findChromium()
-  // Not console.warn, which the runner hides for a file in which nothing ran.
-  if (!path) process.stderr.write(`Skipped "${title}", which needs a browser. ${HOW_TO_GET_CHROMIUM}\n`)
-  describe.skipIf(!path)(title, { timeout: 90_000 }, () => {
+  describeWithChromium(title, (path) => {
     let browser: Awaited<ReturnType<typeof launchChromium>>
     let script: string
     beforeAll(async () => {
       script = await bundlePage(entry)
-      browser = await launchChromium(path!)
+      browser = await launchChromium(path)
     }, 90_000)
     afterAll(() => browser?.close(), 90_000)
     body((api) => openSite(browser.context, script, api))
   })
+}
+
+export function describeWithChromium(title: string, body: (executablePath: string) => void) {
+  const path = findChromium()
+  // Not console.warn, which the runner hides for a file in which nothing ran.
+  if (!path) process.stderr.write(`Skipped "${title}", which needs a browser. ${HOW_TO_GET_CHROMIUM}\n`)
+  describe.skipIf(!path)(title, { timeout: 90_000 }, () => body(path!))
 }
 
 /** Polls with the patience that a busy machine needs. */

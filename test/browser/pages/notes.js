@@ -1,10 +1,12 @@
 // An app with one mutable store, for a tab or a worker.
 import localforage from 'localforage'
 import { createMutableStore, WriteRejected } from 'storechart'
+import { createCollection } from 'storechart/collection'
 import { localforageStorage } from 'storechart/localforage'
+import { createValueStore } from 'storechart/value'
 import { webStorage } from 'storechart/web-storage'
 
-export { localforage, localforageStorage, webStorage }
+export { createCollection, createValueStore, localforage, localforageStorage, webStorage }
 
 const HOUR = 3_600_000
 
@@ -12,6 +14,8 @@ const storages = {
   IndexedDB: () => localforageStorage(),
   localStorage: () => webStorage(localStorage),
   sessionStorage: () => webStorage(sessionStorage),
+  'a new store in a shared database': () =>
+    localforageStorage(localforage.createInstance({ name: 'shared', storeName: 'notes' })),
   'any driver': () => localforageStorage(localforage.createInstance({ name: 'app' })),
 }
 
@@ -37,6 +41,19 @@ export function start({ on = 'IndexedDB', retry = HOUR, ...options } = {}) {
     onError: (error) => errors.push(error.message),
     ...options,
   })
+}
+
+/** The keys whose change is waiting in `stallUntilThaw`. */
+export const stalled = []
+
+/** Stops each change under `prefix` just before it reaches the storage, with its lock held, until the tab thaws. */
+export function stallUntilThaw(...prefixes) {
+  const { set } = storage
+  const thawed = new Promise((resolve) => document.addEventListener('resume', resolve))
+  storage.set = async (key, value, how) => {
+    if (prefixes.some((prefix) => key.startsWith(prefix))) await (stalled.push(key), thawed)
+    return set(key, value, how)
+  }
 }
 
 export function listen(key) {
