@@ -16,6 +16,8 @@ export type RedisClient = IoredisClient | NodeRedisClient
 
 /** What the storage needs of a client, whoever made it. */
 export interface Driver {
+  /** What the client is set to put before every key, and does not put before those of `evaluate`. */
+  readonly keyPrefix: string
   state(): 'ready' | 'connecting' | 'down'
   /** Sends `EVAL` with these arguments. `key` is one of the script's keys, for a cluster to route by. */
   evaluate(key: string, args: string[]): Promise<unknown>

@@ -14,6 +14,8 @@ interface Ioredis extends IoredisClient {
 export function ioredisDriver(given: IoredisClient): Driver {
   const client = given as Ioredis
   return {
+    // ioredis applies its own.
+    keyPrefix: '',
     state() {
       // With lazyConnect, a client connects on its first use.
       if (client.status === 'wait') client.connect().catch(() => {})

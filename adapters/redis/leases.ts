@@ -12,20 +12,27 @@ const RETRY_RELEASE_AFTER = 100
 
 /** A lock that lasts while its key holds its token. A change that names it is applied only then. */
 export class Lease implements StorageLock {
+  readonly name: string
   readonly key: string
   readonly token: string
   readonly release: () => Promise<void>
 
-  constructor(key: string, token: string, release: () => Promise<void>) {
+  constructor(name: string, key: string, token: string, release: () => Promise<void>) {
     let released: Promise<void> | undefined
+    this.name = name
     this.key = key
     this.token = token
     this.release = () => (released ??= release())
   }
 }
 
-/** Locks that lapse `lease` milliseconds after their holder last renewed them. */
-export function createLeases(runner: ScriptRunner, base: string, lease: number): StorageAdapter['lock'] {
+/** Locks that lapse `lease` milliseconds after their holder last renewed them. `onHeld` hears of each, and what it returns of its release. */
+export function createLeases(
+  runner: ScriptRunner,
+  base: string,
+  lease: number,
+  onHeld: (name: string) => () => void,
+): StorageAdapter['lock'] {
   const lockLocally = createLockTable()
 
   /** If Redis is down it keeps trying, so that after a short outage nobody has to wait out the lease. */
@@ -61,7 +68,8 @@ export function createLeases(runner: ScriptRunner, base: string, lease: number):
       }
       signal?.throwIfAborted()
       const stopRenewing = keepRenewing(keys, token)
-      return new Lease(key, token, () => (stopRenewing(), release()))
+      const onReleased = onHeld(name)
+      return new Lease(name, key, token, () => (stopRenewing(), onReleased(), release()))
     } catch (error) {
       // It may have been granted, with only the reply lost.
       await release()

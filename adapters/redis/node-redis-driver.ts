@@ -3,7 +3,7 @@ import type { Driver, NodeRedisClient } from './client.js'
 interface NodeRedis {
   readonly isOpen: boolean
   readonly isReady?: boolean
-  readonly options?: { socket?: object }
+  readonly options?: { socket?: object; keyPrefix?: string | Buffer }
   sendCommand(args: string[]): Promise<unknown>
   duplicate(options: object): NodeRedis
   connect(): Promise<unknown>
@@ -14,6 +14,8 @@ interface NodeRedis {
 }
 
 interface NodeRedisCluster {
+  /** A cluster shows its options under no other name. */
+  readonly _options?: NodeRedis['options']
   sendCommand(key: string, isReadonly: boolean, args: string[]): Promise<unknown>
   getRandomNode(): unknown
   nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>
@@ -23,6 +25,7 @@ export function nodeRedisDriver(given: NodeRedisClient): Driver {
   const client = given as unknown as NodeRedis
   const cluster = 'nodeClient' in given ? (given as unknown as NodeRedisCluster) : undefined
   return {
+    keyPrefix: String((cluster ? cluster['_options'] : client.options)?.keyPrefix ?? ''),
     state: () => (!client.isOpen ? 'down' : client.isReady === false ? 'connecting' : 'ready'),
     evaluate: (key, args) =>
       cluster ? cluster.sendCommand(key, false, ['EVAL', ...args]) : client.sendCommand(['EVAL', ...args]),

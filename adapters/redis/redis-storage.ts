@@ -1,6 +1,5 @@
 import { anything, checkOptions, invalidOption, isObject, type Rule, show } from '../../src/check-options.js'
 import {
-  type ChangeOptions,
   createCallOrder,
   createRecordCodec,
   createWatchers,
@@ -8,14 +7,15 @@ import {
   type StorageOptions,
 } from '../../src/storage/index.js'
 import type { Driver, IoredisClient, NodeRedisClient, RedisClient } from './client.js'
+import { createEvictionCheck } from './eviction-check.js'
 import { ioredisDriver } from './ioredis-driver.js'
-import { createLeases, Lease } from './leases.js'
+import { keysAt, keyspaceAt } from './keyspace.js'
 import { nodeRedisDriver } from './node-redis-driver.js'
-import { followNotices, type Notice } from './notice-feed.js'
+import type { Notice } from './notice-feed.js'
+import { prefixedKeyspace } from './prefixed-keyspace.js'
 import { fromRecordText, toRecordText } from './record-text.js'
-import { redisError } from './redis-error.js'
 import { ScriptRunner } from './script-runner.js'
-import { CLEAR, DELETE, GET, LIST, MOVE, SET } from './scripts.js'
+import { createWarnings } from './warnings.js'
 
 export interface RedisStorageOptions extends StorageOptions {
   /** Names this storage's keys, and is their hash tag in a cluster. Default: `'storechart'`. */
@@ -47,49 +47,41 @@ export function redisStorage(client: RedisClient, options?: RedisStorageOptions)
   checkOptions(options, { codec: anything, prefix: aPrefix, lease: aDuration, timeout: aDuration })
   const codec = createRecordCodec({ codec: options?.codec })
   const base = `{${options?.prefix ?? 'storechart'}}:`
-  const keys = ['records', 'index', 'feed', 'backlog'].map((name) => base + name)
   const runner = new ScriptRunner(driver, options?.timeout ?? 2000)
+  const connection = { driver, runner, lease: options?.lease ?? 10_000 }
+  const { keyPrefix } = driver
+  const warnings = createWarnings()
+  const space = keyPrefix ? prefixedKeyspace(keyPrefix, base, connection, warnings.warn) : keyspaceAt(base, connection)
+  const checkEviction = createEvictionCheck(runner, keysAt(keyPrefix + base), warnings.warn)
   const order = createCallOrder()
-  const watchers = createWatchers(() => followNotices({ driver, runner, keys }, tellWatchers))
+  const watchers = createWatchers(() => space.follow(tellWatchers))
 
   function tellWatchers(notice: Notice): void {
     if ('key' in notice) watchers.changed(notice.key, notice.origin)
     else watchers.changedUnder(notice.prefix, notice.origin)
   }
 
-  function read(script: string, name: string): Promise<unknown> {
-    return runner.run(script, keys, [name]).catch((error: unknown) => {
-      throw redisError('STORAGE_READ', error)
-    })
-  }
-
-  async function change(script: string, args: string[], told: Notice[], how: ChangeOptions = {}): Promise<void> {
-    const fence = how.lock instanceof Lease ? how.lock : undefined
-    const notices = JSON.stringify(told.map((notice) => ({ ...notice, origin: how.origin })))
-    try {
-      await runner.change(script, fence ? [...keys, fence.key] : keys, [fence?.token ?? '', notices, ...args])
-    } catch (error) {
-      throw redisError('STORAGE_WRITE', error)
-    }
-  }
-
   return {
     async get(key) {
-      const text = await order.onKeys([key], () => read(GET, key))
-      return text === 0 || text === '0' ? undefined : codec.decode(key, fromRecordText(key, String(text)))
+      const text = await order.onKeys([key], () => space.get(key))
+      return text === undefined ? undefined : codec.decode(key, fromRecordText(key, text))
     },
     async set(key, value, how) {
       const encoded = codec.encode(key, value)
-      await order.onKeys([key], async () => change(SET, [key, toRecordText(await encoded)], [{ key }], how))
+      if (how?.durable) checkEviction()
+      await order.onKeys([key], async () => space.set(key, toRecordText(await encoded), how))
     },
-    delete: (key, how) => order.onKeys([key], () => change(DELETE, [key], [{ key }], how)),
-    move: (from, to, how) =>
-      order.onKeys([from, to], () => change(MOVE, [from, to], [{ key: from }, { key: to }], how)),
+    delete: (key, how) => order.onKeys([key], () => space.delete(key, how)),
+    move: (from, to, how) => order.onKeys([from, to], () => space.move(from, to, how)),
     // Redis's order is that of UTF-8, and JavaScript's that of UTF-16.
-    list: async (prefix) => ((await order.onPrefix(prefix, () => read(LIST, prefix))) as unknown[]).map(String).sort(),
-    clear: (prefix, how) => order.onPrefix(prefix, () => change(CLEAR, [prefix], [{ prefix }], how)),
-    watch: watchers.watch,
-    lock: createLeases(runner, base, options?.lease ?? 10_000),
+    list: async (prefix) => (await order.onPrefix(prefix, () => space.list(prefix))).sort(),
+    clear: (prefix, how) => order.onPrefix(prefix, () => space.clear(prefix, how)),
+    watch(prefix, listener, how) {
+      const stops = [watchers.watch(prefix, listener), warnings.add({ ...how, prefix })]
+      if (how?.durable) checkEviction()
+      return () => stops.forEach((stop) => stop())
+    },
+    lock: space.lock,
   }
 }
 

@@ -8,7 +8,16 @@ if ARGV[1] ~= '0' and now >= tonumber(ARGV[1]) then return { now, 'late' } end
 local function done(result) return { now, 'done', result } end
 ${body}`
 
+/** A full Redis refuses a script's first write if that may take memory, and none after it. This one removes nothing. */
+const EVEN_IF_FULL = `redis.pcall('DEL', KEYS[1] .. ':none')`
+
 export const TIME = script('return done(1)')
+
+/** The policy under which keys with no expiry may be evicted, or ''. Hosts that forbid CONFIG mostly allow INFO. */
+export const EVICTING_POLICY = script(`
+local info = redis.pcall('INFO', 'memory')
+if type(info) ~= 'string' or not info:find('\\nmaxmemory:[1-9]') then return done('') end
+return done(info:match('\\nmaxmemory_policy:(allkeys%S*)') or '')`)
 
 // KEYS: records, index, feed, backlog, and the lock that guards a change.
 
@@ -16,6 +25,18 @@ export const GET = script(`return done(redis.call('HGET', KEYS[1], ARGV[2]) or 0
 
 // UTF-8 has no byte 255, so it sorts after whatever may follow a prefix.
 export const LIST = script(`return done(redis.call('ZRANGEBYLEX', KEYS[2], '[' .. ARGV[2], '(' .. ARGV[2] .. '\\255'))`)
+
+/** What the records' keys have up to their first slash, with '' for those that have none. It skips from name to name. */
+export const NAMES = script(`
+local names, from, hasBare = {}, '-', false
+while true do
+  local key = redis.call('ZRANGEBYLEX', KEYS[2], from, '+', 'LIMIT', 0, 1)[1]
+  if not key then return done(names) end
+  local name = key:match('^[^/]*/')
+  if name or not hasBare then names[#names + 1] = name or '' end
+  hasBare = hasBare or not name
+  from = '(' .. (name and name .. '\\255' or key)
+end`)
 
 /** ARGV: deadline, the lock's token, the notices, and the change's own. */
 const change = (body: string): string =>
@@ -30,7 +51,9 @@ if redis.call('RPUSHX', KEYS[4], message) > 1000 then redis.call('LPOP', KEYS[4]
 redis.pcall('PUBLISH', channel, message)
 return done(1)`)
 
+/** ARGV[6] is 1 for a record that a full Redis must take. */
 export const SET = change(`
+if ARGV[6] == '1' then ${EVEN_IF_FULL} end
 redis.call('HSET', KEYS[1], key, ARGV[5])
 redis.call('ZADD', KEYS[2], 0, key)`)
 
@@ -41,6 +64,7 @@ if redis.call('HDEL', KEYS[1], key) == 0 then return done(0) end`)
 export const MOVE = change(`
 local data = redis.call('HGET', KEYS[1], key)
 if not data or key == ARGV[5] then return done(0) end
+${EVEN_IF_FULL}
 redis.call('HSET', KEYS[1], ARGV[5], data)
 redis.call('ZADD', KEYS[2], 0, ARGV[5])
 redis.call('HDEL', KEYS[1], key)
@@ -68,6 +92,7 @@ return done({ feed[1] or '', feed[2] or '0' })`)
  * (ARGV[2] if there is none yet), because channels ignore both the database's number and a client's key prefix.
  */
 export const START_FOLLOWING = script(`
+${EVEN_IF_FULL}
 if redis.call('HEXISTS', KEYS[3], 'channel') == 0 then redis.call('HSET', KEYS[3], 'channel', ARGV[2], 'serial', 0) end
 if redis.call('EXISTS', KEYS[4]) == 0 then redis.call('RPUSH', KEYS[4], '[]') end
 redis.call('PEXPIRE', KEYS[4], 3000)
@@ -87,6 +112,7 @@ export const TAKE_LOCK = script(`
 local holder, next = redis.call('GET', KEYS[1]), redis.call('GET', KEYS[2])
 if holder == ARGV[2] then return done(1) end
 if next and next ~= ARGV[2] then return done(0) end
+${EVEN_IF_FULL}
 if holder then
   if ARGV[4] ~= '0' then redis.call('SET', KEYS[2], ARGV[2], 'PX', ARGV[4]) end
   return done(0)

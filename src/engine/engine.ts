@@ -108,7 +108,10 @@ export class Engine {
       input: { name, paused, work: { keys: this.pool, sending: this.outbox?.sending }, ...(inspect && { toJSON }) },
       ...(inspect && { inspect: tellInspector }),
     })
-    this.unwatch = storage?.watch(this.records!.prefix, (notice) => guarded(this.report, () => this.hear(notice)))
+    this.unwatch = storage?.watch(this.records!.prefix, (notice) => guarded(this.report, () => this.hear(notice)), {
+      onError: this.report,
+      durable: !!writing,
+    })
     this.registry.start()
   }
 

@@ -63,8 +63,8 @@ export function boundedStorage(storage: StorageAdapter, bounds: StorageBounds): 
     list: (prefix) => storage.list(prefix),
     clear: (prefix, options) => storage.clear(prefix, options),
     lock: (name, options) => storage.lock(name, options),
-    watch(prefix, listener) {
-      const unwatch = storage.watch(prefix, listener)
+    watch(prefix, listener, options) {
+      const unwatch = storage.watch(prefix, listener, options)
       let leave = /^[^/]+\/$/.test(prefix) ? attend(prefix) : undefined
       return () => {
         unwatch()

@@ -9,6 +9,7 @@ export {
   type StorageAdapter,
   type StorageLock,
   type StorageNotice,
+  type WatchOptions,
 } from './storage-adapter.js'
 export { createWatchers, type Watchers } from './watchers.js'
 export { type BoundedStorage, boundedStorage, type StorageBounds } from './bounded-storage.js'

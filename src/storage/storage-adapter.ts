@@ -37,6 +37,13 @@ export interface StorageNotice {
   origin?: string | undefined
 }
 
+export interface WatchOptions {
+  /** Hears, once each, of faults in the storage's set-up that fail no call. A store passes them to its `onError`. */
+  onError?: ((error: unknown) => void) | undefined
+  /** The watcher keeps records that cannot be fetched again, so a storage that may lose them is at fault. */
+  durable?: boolean | undefined
+}
+
 /**
  * Where stores keep their records. Keys, prefixes and lock names are any well-formed text, compared exactly. A `/`
  * separates levels (`notes/outbox/7`), and listing a prefix that ends in one costs only as much as lies under it.
@@ -62,7 +69,7 @@ export interface StorageAdapter {
    * Tells of each change under `prefix` made after this call, by anyone who shares the storage, once a `get` would see
    * it. Returns the function that stops it. Watching never keeps Node running.
    */
-  watch(prefix: string, listener: (notice: StorageNotice) => void): () => void
+  watch(prefix: string, listener: (notice: StorageNotice) => void, options?: WatchOptions): () => void
   /** Takes the named lock, among everyone who shares the storage. Lock names and record keys are separate. */
   lock(name: string, options?: LockOptions): Promise<StorageLock | undefined>
 }

@@ -22,10 +22,11 @@ function nodeRedis(client) {
 /** Each gives a client that is still connecting, queues commands as it does by default, and ends with the test. */
 export const clients = {
   ioredis: (port, options?) => ioredis(new Redis({ host, port, retryStrategy: () => 20, ...options })),
-  'node-redis': (port) => nodeRedis(createClient({ socket: { host, port, reconnectStrategy: 20 } })),
+  'node-redis': (port, options?) =>
+    nodeRedis(createClient({ socket: { host, port, reconnectStrategy: 20 }, ...options })),
 }
 
 export const clusterClients = {
-  ioredis: (port) => ioredis(new Cluster([{ host, port }])),
-  'node-redis': (port) => nodeRedis(createCluster({ rootNodes: [{ socket: { host, port } }] })),
+  ioredis: (port, options?) => ioredis(new Cluster([{ host, port }], options)),
+  'node-redis': (port, options?) => nodeRedis(createCluster({ rootNodes: [{ socket: { host, port } }], ...options })),
 }

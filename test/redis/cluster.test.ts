@@ -28,7 +28,7 @@ async function startCluster() {
 
 withRedis('a Redis Cluster', () => {
   test(
-    'both clients share records, locks and notices, and prefixes spread over the nodes',
+    'both clients share records, locks and notices, prefixes spread over the nodes, and a key prefix applies',
     { timeout: 60_000 },
     async () => {
       const nodes = await startCluster()
@@ -51,6 +51,14 @@ withRedis('a Redis Cluster', () => {
       }
       const feeds = await Promise.all(nodes.map(({ admin }) => admin.keys('*:feed')))
       expect(feeds).toEqual([['{b}:feed'], ['{c}:feed'], ['{a}:feed']])
+
+      for (const keyPrefix of ['app:', '{app}:']) {
+        const [reader, writer] = Object.values(clusterClients).map((connect) =>
+          redisStorage(connect(nodes[0]!.port, { keyPrefix })),
+        )
+        await writer!.set('k', keyPrefix, { lock: await writer!.lock('k') })
+        expect(await reader!.get('k')).toBe(keyPrefix)
+      }
     },
   )
 })

@@ -5,7 +5,9 @@ import { clients } from './clients.js'
 import { startRedis } from './redis-server.js'
 import { withRedis } from './with-redis.js'
 
-for (const [clientName, connect] of Object.entries(clients)) {
+const withKeyPrefix = (port) => clients['node-redis'](port, { keyPrefix: 'app:' })
+
+for (const [clientName, connect] of Object.entries({ ...clients, 'node-redis and a key prefix': withKeyPrefix })) {
   const cases = storageContract({
     async setUp() {
       const { port } = await startRedis()
@@ -14,7 +16,7 @@ for (const [clientName, connect] of Object.entries(clients)) {
       return {
         open: (options) => redisStorage(client, options),
         async holdLock(name) {
-          const own = clients.ioredis(port)
+          const own = clients.ioredis(port, { keyPrefix: client.options.keyPrefix })
           await redisStorage(own, { lease: 1000 }).lock(name)
           return () => own.disconnect()
         },

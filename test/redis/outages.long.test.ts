@@ -1,30 +1,16 @@
 import { once } from 'node:events'
 import { connect as connectSocket, createServer } from 'node:net'
-import { createMutableStore } from 'storechart'
 import { redisStorage } from 'storechart/redis'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { hear } from '../storage/hear.js'
 import { clients } from './clients.js'
+import { openNotes } from './open-notes.js'
 import { startRedis } from './redis-server.js'
 import { withRedis } from './with-redis.js'
 
 const soon = (check) => vi.waitFor(check, { timeout: 12_000, interval: 10 })
 const failure = (code, words) => ({ code, message: expect.stringContaining(words) })
 const subscribed = (admin) => soon(async () => expect(await admin.pubsub('CHANNELS')).toHaveLength(1))
-
-function openNotes(storage, options?) {
-  const posts: [string, unknown][] = []
-  const store = createMutableStore({
-    name: 'notes',
-    storage,
-    fetcher: (key: string) => `fetched ${key}`,
-    updater: (key, value) => void posts.push([key, value]),
-    onError() {},
-    ...options,
-  })
-  onTestFinished(store.close)
-  return { store, posts }
-}
 
 /** A way to Redis whose open connections can be made to swallow what Redis sends. */
 async function startRelay(port) {
