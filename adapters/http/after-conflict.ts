@@ -26,7 +26,7 @@ export async function afterConflict(
   const current = before && (await currentIn(answer, before, writer, attempt.pickIn(answer)))
   const isUnreadable = answer.status === 405 && error.status !== 412
   const isMissing = isGone(answer.status) || isUnreadable
-  const remote = isMissing ? undefined : (current ?? (await dataOf(answer, writer.schema))).value
+  const remote = isMissing ? undefined : (current?.value ?? (await dataOf(answer, writer.schema)).value)
   const etag = isMissing ? undefined : tagOf(writer, answer, remote)
   const hadValue = context.base !== undefined
   const isUnchanged = current

@@ -1,4 +1,4 @@
-import { equal, withDelivery } from '../../src/edits/index.js'
+import { applyEdit, equal, withDelivery } from '../../src/edits/index.js'
 import { type FetchedData, FetcherResult } from '../../src/index.js'
 import type { Delivered } from './deliver.js'
 import { isStrong } from './etag.js'
@@ -28,8 +28,9 @@ export function versionIn(attempt: Attempt, { answer, current }: Delivered): Ver
   const { value, writer } = attempt
   if (answer === current?.answer) return { json: current.pick(json), isWhole: true }
   if (json === undefined || status === 202) return undefined
+  const merged = current ? applyEdit(attempt.base, value, current.json) : value
   const parts = placesIn(json, attempt.pickIn(answer)).map((pick) => pick(json))
-  const shares = parts.map((part) => shareOf(part, value, current?.json ?? attempt.base, writer.idField))
+  const shares = parts.map((part) => shareOf(part, merged, current?.json ?? attempt.base, writer.idField))
   if (shares.includes('all')) return { json: parts[shares.indexOf('all')], isWhole: true }
   // The server says that the body is the resource (RFC 9110, 8.7).
   if (resolve(headers.get('content-location'), url)?.href === url) return { json, isWhole: true }

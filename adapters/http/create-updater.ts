@@ -1,12 +1,15 @@
+import { equal, factsOf } from '../../src/edits/index.js'
 import { type FetchedData, StoreError, type UpdaterContext, WriteRejected } from '../../src/index.js'
 import { keptAfter, versionIn, type Written } from './after-write.js'
 import { deliver } from './deliver.js'
+import { versionFieldOf } from './edit-body.js'
 import { endpointOf, type HttpTarget } from './endpoint.js'
 import type { Exchange } from './exchange.js'
 import type { Pick } from './find-resource.js'
-import { isRecord, jsonBodyOf, jsonOf } from './json-body.js'
+import { type Fields, isRecord, jsonBodyOf, jsonOf } from './json-body.js'
 import { createPatience } from './patience.js'
 import { type HttpReply, replyOf } from './reply.js'
+import { StaleForms } from './stale-forms.js'
 import type { HttpUpdater, HttpUpdaterOptions } from './updater-types.js'
 import type { Attempt, Writer } from './write-attempt.js'
 import { verdictOf, type WriteVerdict } from './write-verdict.js'
@@ -26,22 +29,25 @@ export function createUpdater<K, V>(
   const { classify, adopt, readItem, usualVerdict } = options
   const writer: Writer = { ...options, idField: options.idField ?? 'id', isPatient: createPatience() }
   const written = new WeakMap<HttpReply, Written>()
+  const forms = new StaleForms()
 
   async function attemptAt(key: K, value: unknown, context: UpdaterContext<unknown>): Promise<Attempt> {
     const endpoint = await endpointOf(target, options, key, context.signal)
     const { method: own } = endpoint.request
     const usualMethod = options.send === 'changes' && own !== 'POST' ? 'PATCH' : own === 'GET' ? 'PUT' : own
     const method = value === undefined ? 'DELETE' : (options.method ?? usualMethod)
-    const baseJson = jsonOf(context.base)
-    const base = isRecord(baseJson) ? baseJson : undefined
+    const base = baseFor(value, context)
+    const given = base && isRecord(value) ? { base, value } : undefined
+    const field = versionFieldOf(options.versionField, base)
+    const edit = given && forms.updated(endpoint.request.url, given, field, factsOf(context))
     return {
       writer,
       endpoint,
       method,
       context,
-      value,
+      value: edit?.value ?? value,
       base,
-      edit: base && isRecord(value) ? { base, value } : undefined,
+      edit,
       pickIn: (answer) => readItem ?? (adopt && ((body) => adopt({ ...replyOf(answer), body }, key))),
       classify: async (answer) => {
         const verdict = usualVerdict?.(answer, verdictOf(answer), context) ?? verdictOf(answer)
@@ -60,6 +66,8 @@ export function createUpdater<K, V>(
     const reply = replyOf(answer, version !== undefined && version.json === answer.json)
     if (options.inserts && answer.redirectedTo)
       reply.headers = new Headers([...answer.headers, ['location', answer.redirectedTo]])
+    if (attempt.edit && isRecord(version?.json))
+      forms.remember(attempt.endpoint.request.url, sent as Fields, attempt.edit.base, delivered, version.json)
     written.set(reply, { ...delivered, base: attempt.base, sent, version })
     return reply
   }
@@ -75,6 +83,16 @@ export function createUpdater<K, V>(
       return (await keptAfter(reply, version, options.schema, write)) as FetchedData<V | undefined>
     },
   }
+}
+
+/** The base as JSON, if it has fields. If a wrapper has converted the value and not the base, the two cannot be compared. */
+function baseFor(value: unknown, context: UpdaterContext<unknown>): Fields | undefined {
+  const [base, original] = [jsonOf(context.base), jsonOf(factsOf(context)?.value)]
+  const isConverted =
+    isRecord(value) &&
+    isRecord(original) &&
+    Object.keys(value).some((name) => Object.hasOwn(original, name) && !equal(value[name], original[name]))
+  return isRecord(base) && !isConverted ? base : undefined
 }
 
 /** No retry can send a key that fits no URL, or a value that JSON cannot hold. */

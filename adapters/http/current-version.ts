@@ -1,6 +1,6 @@
 import type { Endpoint } from './endpoint.js'
 import { type Exchange, isSuccess } from './exchange.js'
-import { likeness, type Pick, placesIn } from './find-resource.js'
+import { likeness, type Pick, placesIn, withIdsAsIn } from './find-resource.js'
 import { type Fields, jsonOf } from './json-body.js'
 import { believed, isGonePage } from './probe.js'
 import { read } from './read-resource.js'
@@ -10,9 +10,9 @@ import { isWebPage } from './write-verdict.js'
 /** The server's version of a resource that is about to be written. */
 export interface Current {
   readonly answer: Exchange
-  /** As readers get it. */
+  /** As readers get it, or `undefined` if it does not fit the schema. */
   readonly value: unknown
-  /** That as JSON, to compare with an edit. */
+  /** That as JSON, in the form that the app has it, to compare with an edit. */
   readonly json: Fields
   /** What an edit is laid over: the server's own JSON, which has the fields that a schema strips. */
   readonly whole: Fields
@@ -48,11 +48,12 @@ export async function currentIn(
   for (const pick of isSuccess(answer.status) ? placesIn(answer.json, given) : []) {
     const part = pick(answer.json)
     const result = part === undefined ? undefined : await validate(shape.schema, part)
-    const json = result && !result.issues && (shape.schema ? jsonOf(result.value) : part)
+    const value = result?.issues ? undefined : result?.value
+    const json = shape.schema && value !== undefined ? jsonOf(value) : part
     const found = likeness(json, base, shape.idField)
     if (found <= bestLikeness) continue
-    const whole = likeness(part, base, shape.idField) >= found ? part : json
-    best = { answer, value: (result as { value: unknown }).value, json: json as Fields, whole: whole as Fields, pick }
+    const whole = (likeness(part, base, shape.idField) >= found ? part : json) as Fields
+    best = { answer, value, json: withIdsAsIn(base, json, shape.idField) as Fields, whole, pick }
     bestLikeness = found
   }
   return best

@@ -5,12 +5,13 @@ import { type Current, currentIn, readCurrent } from './current-version.js'
 import { changedFields, clashes, type Edit, hasMoved, versionFieldOf } from './edit-body.js'
 import { isStrong } from './etag.js'
 import { roundedError, roundedNumbersIn } from './exact-numbers.js'
-import { type Exchange, isSuccess } from './exchange.js'
+import { type Exchange, isGone, isSuccess } from './exchange.js'
 import { placesIn, shareOf } from './find-resource.js'
 import { type HttpError, responseError, statusError } from './http-error.js'
 import type { Fields } from './json-body.js'
-import { isSameOrigin, resolve } from './redirects.js'
-import { type Attempt, passingFailure, type Precondition, sendWrite, tagOf } from './write-attempt.js'
+import { dataOf } from './read-resource.js'
+import { isLogin, isSameOrigin, resolve } from './redirects.js'
+import { type Attempt, inAppForm, passingFailure, type Precondition, sendWrite, tagOf } from './write-attempt.js'
 import { isPassing, isWebPage } from './write-verdict.js'
 
 export interface Delivered {
@@ -37,20 +38,27 @@ export async function deliver(attempt: Attempt): Promise<Delivered> {
     const hasOthersChanges = Boolean(edit && current && isChecked && hasMoved(edit, current.json, versionField))
     if (edit && current) {
       if (isDone(attempt, edit, current)) return { answer: current.answer, current, hasOthersChanges }
-      if (hasOthersChanges && clashes(edit, current.json)) throw new WriteConflict(current.value, { etag: tag })
+      if (hasOthersChanges && clashes(edit, current.json))
+        throw new WriteConflict(current.value ?? (await dataOf(current.answer, writer.schema)).value, { etag: tag })
     } else if (rounded !== undefined) throw roundedError(rounded)
 
     const [answer, verdict] = await sendWrite(attempt, precondition, versionField)
     if (verdict === 'accepted') return { answer, current, versionField, hasOthersChanges }
     const error = errorOf(answer)
     if (verdict === 'retry') {
-      const shown = await shownByRedirect(attempt, answer)
+      const shown = await shownByRedirect(attempt, answer, error)
       if (!shown) throw passingFailure(error)
       return { ...shown, hasOthersChanges: isChecked }
     }
+    const plainer =
+      current && (answer.status === 400 || answer.status === 422) && inAppForm(attempt, current, versionField)
+    if (verdict === 'rejected' && plainer) {
+      precondition = { ...precondition, current: plainer }
+      continue
+    }
     const wantsTag =
       answer.status === 428 && !isStrong(tag) && attempt.base !== undefined && precondition.refused.length === 0
-    if (verdict === 'rejected' && !wantsTag) throw new WriteRejected(error, { cause: error })
+    if (verdict === 'rejected' && !wantsTag) throw rejectionOf(attempt, error)
     precondition = await afterConflict(attempt, precondition, versionField, error)
   }
 }
@@ -83,15 +91,16 @@ function isDone({ writer, context }: Attempt, edit: Edit, current: Current): boo
 async function readFirst({ endpoint, writer, context, pickIn }: Attempt, base: Fields): Promise<Current | undefined> {
   const answer = await readCurrent(endpoint)
   const { status, overLimit } = answer
-  // A URL that is only for writing may answer every read with a 500.
-  const isFailure = status === 500 ? writer.isPatient('read', context.writeId) : status !== 501 && isPassing(answer)
+  // A URL that is only for writing may answer every read with a 500, and a token that is only for writing gets a 401.
+  const mayBeWriteOnly = status === 401 || (status === 500 && !writer.isPatient('read', context.writeId))
+  const isFailure = status !== 501 && isPassing(answer) && (writer.isReadable || !mayBeWriteOnly)
   if (isFailure) throw passingFailure(statusError(answer))
   if (overLimit && isSuccess(status)) throw responseError(answer, overLimit)
   return currentIn(answer, base, writer, pickIn(answer))
 }
 
 /** A redirect may lead to a login page, or be the server's way to say that it has the write. Only a read can tell. */
-async function shownByRedirect(attempt: Attempt, answer: Exchange): Promise<Delivered | undefined> {
+async function shownByRedirect(attempt: Attempt, answer: Exchange, error: HttpError): Promise<Delivered | undefined> {
   const { endpoint, writer, method, value, edit, pickIn } = attempt
   if (answer.status !== 303 && answer.status !== 0 && !answer.redirectedTo) return undefined
   if (edit) {
@@ -99,11 +108,24 @@ async function shownByRedirect(attempt: Attempt, answer: Exchange): Promise<Deli
     return current && hasChanges(current.json, edit.base, edit.value) ? { answer: current.answer, current } : undefined
   }
   const location = resolve(answer.headers.get('location'), answer.url)
-  const canFollow = method === 'POST' && answer.status === 303 && location && isSameOrigin(location, answer.url)
-  const shown = canFollow ? await readCurrent({ ...endpoint, probe: undefined }, location.href) : answer
+  const canFollow =
+    method === 'POST' && answer.status === 303 && location && isSameOrigin(location, answer.url) && !isLogin(location)
+  const shown = canFollow ? await readCurrent({ ...endpoint, probe: undefined }, location.href).catch(() => {}) : answer
+  if (!shown || (canFollow && shown.status >= 500)) {
+    const message =
+      'The page that the write was redirected to could not be read. It may have been made, so it is not sent again.'
+    throw Object.assign(new WriteRejected(error, { cause: error }), { message })
+  }
   const places = method === 'POST' && isSuccess(shown.status) ? placesIn(shown.json, pickIn(shown)) : []
   const isMade = places.some((pick) => shareOf(pick(shown.json), value, undefined, writer.idField) !== 'none')
   return isMade ? { answer: shown } : undefined
+}
+
+function rejectionOf({ context }: Attempt, error: HttpError): WriteRejected {
+  const rejection = new WriteRejected(error, { cause: error })
+  if (isGone(error.status) && context.base !== undefined)
+    rejection.message = `The value was deleted on the server: ${error.message}`
+  return rejection
 }
 
 function errorOf(answer: Exchange): HttpError {

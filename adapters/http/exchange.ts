@@ -36,7 +36,7 @@ export function send(endpoint: Endpoint, request: Request): Promise<Response> {
   const init = { signal: endpoint.signal }
   // Called bare, because a browser's fetch refuses any other `this`.
   const call = endpoint.fetch ?? fetch
-  if (request.redirect !== 'follow' || !endpoint.hasAppHeaders) return call(request, init)
+  if (request.redirect !== 'follow' || !(endpoint.hasAppHeaders || endpoint.fetch)) return call(request, init)
   // The app's own `fetch` may add credentials to all that it sends.
   return followRedirects(request, (next, isElsewhere) => (isElsewhere ? fetch : call)(next, init))
 }

@@ -1,4 +1,4 @@
-import { equal, isStoredFormOf } from '../../src/edits/index.js'
+import { equal, isStoredFormOf, own } from '../../src/edits/index.js'
 import { type Fields, isRecord } from './json-body.js'
 
 /** Finds a resource in a body. It may throw for a body of another shape. */
@@ -38,12 +38,25 @@ export function likeness(body: unknown, base: Fields, idField: string): number {
   if (lacking.some((name) => extra.some((other) => spelling(other) === spelling(name)))) return 0
   const shared = names.length - lacking.length
   const isSame = hasSameId(body, base, idField)
-  if (isSame === false || (shared === 0 && !(isSame && names.length === 0))) return 0
-  const isBorneOut = isSame || names.some((name) => equal(body[name], base[name]))
-  // A summary may have fields of its own, but the whole item has more.
-  const isPlain =
-    shared > lacking.length || (isBorneOut && (shared === lacking.length || (isSame && extra.length >= lacking.length)))
+  if (isSame === false || (shared === 0 && names.length > 0)) return 0
+  if (names.length === 0) return isSame || base[idField] === undefined ? 1 : 0
+  const hasEqualField = names.some((name) => equal(body[name], base[name]))
+  // A summary may have many fields of its own, but so has the whole item.
+  const isOfSummary = isSame && (hasEqualField ? extra.length > 0 : extra.length >= lacking.length)
+  const isPlain = shared > lacking.length || isOfSummary || (shared === lacking.length && (isSame || hasEqualField))
   return isPlain ? shared + Number(isSame ?? false) : 0
+}
+
+/** A body with an id in place of each related item that `base` names by its id. */
+export function withIdsAsIn(base: unknown, body: unknown, idField: string): unknown {
+  if (Array.isArray(base) && Array.isArray(body)) return body.map((member) => withIdsAsIn(base[0], member, idField))
+  if (!isRecord(body)) return body
+  if (typeof base === 'string' || typeof base === 'number')
+    return typeof body[idField] === typeof base ? body[idField] : body
+  if (!isRecord(base)) return body
+  return Object.fromEntries(
+    Object.entries(body).map(([name, part]) => [name, withIdsAsIn(own(base, name), part, idField)]),
+  )
 }
 
 /**
@@ -63,7 +76,10 @@ export function shareOf(
   const isEchoed = shared.some((name) => isStoredFormOf(reply[name], sent[name]))
   if (shared.length === names.length && (sent[idField] === undefined || isSame !== undefined))
     return isEchoed || isSame ? 'all' : 'none'
-  if (!isEchoed || isSame === false) return 'none'
+  // A receipt may share a field's name, and by chance its `null` or its `true`.
+  const isTelling = (value: unknown): boolean => (value ?? '') !== '' && (isSame === true || typeof value !== 'boolean')
+  if (isSame === false || !shared.some((name) => isTelling(sent[name]) && isStoredFormOf(reply[name], sent[name])))
+    return 'none'
   const isWriteOnly = (name: string): boolean => known !== undefined && !Object.hasOwn(known, name)
   return Object.keys(sent).every((name) => Object.hasOwn(reply, name) || isWriteOnly(name)) ? 'all' : 'some'
 }

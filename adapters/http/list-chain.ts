@@ -15,6 +15,8 @@ export interface Reading {
   /** By id, in the server's order. */
   readonly items: ReadonlyMap<unknown, Fields>
   readonly pages: number
+  /** How many rows the pages had, with those that came twice. */
+  readonly rows: number
   /** Each total that the server named on the way. */
   readonly totals: ReadonlySet<number>
   readonly last: Exchange
@@ -40,7 +42,7 @@ export async function readChain(rest: Rest, url: string, signal: AbortSignal): P
     seen.add(answer.url)
     size ||= part.items.length
     count += part.items.length
-    const reading = { items, pages, totals, last: answer }
+    const reading = { items, pages, rows: count, totals, last: answer }
 
     let next = linkedFrom(rest, part)
     isLinked ||= next !== undefined

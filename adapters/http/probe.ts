@@ -37,5 +37,6 @@ async function isApiThere(endpoint: Endpoint, url: string): Promise<boolean> {
   const request = new Request(url, { headers, credentials, mode, cache: 'no-store' })
   const answer = await exchange({ ...endpoint, maxBodySize: PROBED_BYTES }, request)
   if (isSuccess(answer.status)) return !isWebPage(answer)
+  if (answer.status === 405) return true
   return answer.json !== undefined && isRefusal(answer.status) && !isGone(answer.status)
 }

@@ -11,6 +11,10 @@ export function isSameOrigin(a: string | URL, b: string | URL): boolean {
   return new URL(a).origin === new URL(b).origin
 }
 
+export function isLogin(url: string | URL): boolean {
+  return /\/(sign.?in|log.?[io]n|auth|sessions?|sso)(\/|\.|$)/i.test(new URL(url).pathname)
+}
+
 /** A browser's `fetch` tells nothing of a redirect that it does not follow. It is known by its refusal of this header. */
 export function hidesRedirects(url: string): boolean {
   return !new Request(url, { headers: { cookie: 'a=b' } }).headers.has('cookie')

@@ -4,13 +4,13 @@ import type { UrlPart } from './build-url.js'
 import { createUpdater, rejectingBadInput } from './create-updater.js'
 import { endpointOf } from './endpoint.js'
 import { type Exchange, isSuccess } from './exchange.js'
-import { placesIn } from './find-resource.js'
+import { placesIn, shareOf } from './find-resource.js'
 import { HttpError, responseError, statusError } from './http-error.js'
 import { type Fields, isRecord, jsonBodyOf, jsonOf } from './json-body.js'
 import { createPatience } from './patience.js'
 import { believed } from './probe.js'
 import { dataOf, read } from './read-resource.js'
-import { resolve } from './redirects.js'
+import { isLogin, isSameOrigin, resolve } from './redirects.js'
 import type { HttpReply } from './reply.js'
 import { isId, itemSchema } from './rest-item.js'
 import type { Rest } from './rest-options.js'
@@ -53,8 +53,8 @@ export function restInsert(rest: Rest): Insert {
     return believed(endpoint, () => read(endpoint, { headers: endpoint.headers }))
   }
 
-  const itemOf = async (answer: Exchange): Promise<Made> =>
-    withDelivery((await dataOf(answer, itemSchema(rest))) as Made, {})
+  const itemOf = async (answer: Exchange, id: unknown): Promise<Made> =>
+    withDelivery((await dataOf(answer, itemSchema(rest, id))) as Made, {})
   const asSent = (item: Fields): Made => withDelivery(FetcherResult.data(item), { asSent: true })
 
   /** The item with the id that was sent, if it is the one that was sent. Another item there is a conflict. */
@@ -66,9 +66,9 @@ export function restInsert(rest: Rest): Insert {
     const shown = fields.filter(([name]) => Object.hasOwn(theirs, name))
     if (shown.every(([name, value]) => isStoredFormOf(theirs[name], value)) && shown.length * 2 >= fields.length) {
       // The write has arrived, so a misfit is no failure. The next read reports it.
-      return itemOf(answer).catch(() => asSent(sent))
+      return itemOf(answer, sent[idField]).catch(() => asSent(sent))
     }
-    const { value, etag } = await itemOf(answer)
+    const { value, etag } = await itemOf(answer, sent[idField])
     throw new WriteConflict(value, { etag })
   }
 
@@ -94,22 +94,27 @@ export function restInsert(rest: Rest): Insert {
     }
   }
 
-  /** The part of a body with an id and the most fields of `sent`. An envelope may have an id too, as may a related item. */
+  /** The part of a body that is the item. An envelope may have an id too, and so has a related item. */
   function bestItemIn(body: unknown, sent: Fields): Fields | undefined {
-    const shared = (part: Fields): number => Object.keys(sent).filter((name) => Object.hasOwn(part, name)).length
-    const items = placesIn(body, readItem)
+    const fields = Object.entries(jsonOf(sent) as Fields)
+    const echoes = (part: Fields): number =>
+      fields.filter(([name, value]) => Object.hasOwn(part, name) && isStoredFormOf(part[name], value)).length
+    const isRelated = (name: string): boolean =>
+      [name, `${name}Id`, `${name}_id`].some((field) => Object.hasOwn(sent, field))
+    const related = Object.entries(isRecord(body) ? body : {}).flatMap(([name, part]) =>
+      isRelated(name) ? [part] : [],
+    )
+    const [first, ...others] = placesIn(body, readItem)
       .map((pick) => pick(body))
-      .filter((part): part is Fields => isRecord(part) && isId(part[idField]))
-    // What was sent as a member of the item comes back as one, and is not the item.
-    const candidates = items.filter((part) => !Object.keys(sent).some((name) => (body as Fields)[name] === part))
-    return candidates.sort((a, b) => shared(b) - shared(a))[0]
+      .filter((part): part is Fields => isRecord(part) && isId(part[idField]) && !related.includes(part))
+    return others.find((other) => echoes(other) > echoes(first!) && echoes(other) * 2 >= fields.length) ?? first
   }
 
   /** The item was made, so nothing here may lead to a retry, which could make it again. */
   async function madeBy(reply: HttpReply, sent: Fields, signal: AbortSignal): Promise<Made> {
     const ask = (id: UrlPart): Promise<Made | undefined> =>
       get(id, signal)
-        .then(itemOf)
+        .then((answer) => itemOf(answer, id))
         .then(
           (made) => (isId(made.value?.[idField]) ? made : undefined),
           () => undefined,
@@ -117,19 +122,20 @@ export function restInsert(rest: Rest): Insert {
     const theirs = bestItemIn(reply.body, sent)
     const fields = Object.entries(sent).filter(([name, value]) => value !== undefined && name !== idField)
     const shown = theirs && reply.status !== 202 ? fields.filter(([name]) => Object.hasOwn(theirs, name)) : undefined
-    if (theirs && shown && (shown.length > 0 || fields.length === 0)) {
+    const isWhole = shown?.length === fields.length
+    if (theirs && shown && (isWhole || shown.length > 0)) {
       // With no schema to revive them, the echo would turn dates into strings.
       const dates = http.schema ? [] : fields.filter(([, value]) => !jsonBodyOf(value).parsesBack)
-      const isWhole = shown.length === fields.length
       // What the reply lacks is either write-only or left out of a receipt, and the item's own URL tells which.
       const asked = !isWhole && dates.length === 0 && (await ask(theirs[idField] as UrlPart))
       if (asked && asked.value[idField] === theirs[idField]) return asked
+      const isItem = isWhole || shareOf(theirs, jsonOf(sent), undefined, idField) !== 'none'
       const result = await validate(http.schema, {
         ...(!isWhole && (jsonOf(sent) as Fields)),
         ...theirs,
         ...Object.fromEntries(dates),
       })
-      if (!result.issues && isId(result.value[idField])) {
+      if (isItem && !result.issues && isId(result.value[idField])) {
         return isWhole
           ? withDelivery(FetcherResult.data(result.value, { etag: reply.headers.get('etag') }), {})
           : asSent(result.value)
@@ -140,8 +146,8 @@ export function restInsert(rest: Rest): Insert {
 
     const list = new Request(baseUrl).url
     const location = resolve(reply.headers.get('location'), list)
-    const segment = location?.pathname.split('/').findLast(Boolean)
-    if (segment && pathOf(location!) !== pathOf(list) && reply.status !== 202) {
+    const segment = location && reply.status !== 202 ? idSegmentOf(location, list) : undefined
+    if (segment) {
       const name = decoded(segment)
       // A URL cannot tell 7 from '7', so the item is asked.
       return (await ask(name)) ?? asSent({ ...sent, [idField]: /^(0|[1-9]\d{0,14})$/.test(name) ? Number(name) : name })
@@ -171,13 +177,23 @@ export function restInsert(rest: Rest): Insert {
   }
 }
 
-/** Whether an insert was redirected back to its list, or to what can only be an item of it: no login page has a digit for its name. */
+/** Whether an insert was redirected back to its list, or to an item of it. */
 function leadsToItem({ status, headers, url, redirectedTo }: Exchange): boolean {
   const target = redirectedTo ?? (status === 302 || status === 303 ? resolve(headers.get('location'), url) : undefined)
-  if (!target) return false
-  const [list, path] = [pathOf(url), pathOf(target)]
-  if (path === list) return status !== 302 && String(target) === url
-  return status < 400 && path.startsWith(`${list}/`) && /^[^/]*\d[^/]*$/.test(path.slice(list.length + 1))
+  if (!target || isLogin(target) || status >= 400) return false
+  const [list, path] = [new URL(url).pathname, new URL(target).pathname]
+  // Any other redirect to the list only corrects its address.
+  if (pathOf(target) === pathOf(url))
+    return status === 303 || (status !== 302 && path === list && isSameOrigin(target, url))
+  return path.startsWith(`${pathOf(url)}/`) && (status === 303 || /\d/.test(idSegmentOf(new URL(target), url)!))
+}
+
+/** The segment that follows the list's path, as in `/tasks/7/edit`, or elsewhere the last. */
+function idSegmentOf(location: URL, list: string): string | undefined {
+  const [path, listPath] = [`${pathOf(location)}/`, `${pathOf(list)}/`]
+  if (!path.startsWith(listPath)) return path.split('/').findLast(Boolean)
+  const segments = path.slice(listPath.length).split('/').filter(Boolean)
+  return segments.findLast((segment) => /\d/.test(segment)) ?? segments[0]
 }
 
 function pathOf(url: string | URL): string {

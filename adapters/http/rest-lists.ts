@@ -29,7 +29,11 @@ export async function readAll(
   }
   const all = merged(readings)
   if (all.lostPage) throw all.lostPage
-  if (isShort(all)) throw cutShort(all)
+  // A join may give a row twice, and count it twice. Rows that shift would not do so alike each time.
+  const hasDoubles = readings.every(
+    ({ items, rows, totals }) => items.size === all.items.size && totals.size === 1 && totals.has(rows),
+  )
+  if (isShort(all) && !hasDoubles) throw cutShort(all)
   return [...all.items.values()]
 }
 

@@ -1,5 +1,5 @@
 import type { ListContext, PageRequest, Remote } from '../../src/collection/index.js'
-import { StoreError, type UpdaterContext } from '../../src/index.js'
+import { type FetcherContext, StoreError, type UpdaterContext } from '../../src/index.js'
 import type { UrlPart } from './build-url.js'
 import { createUpdater } from './create-updater.js'
 import { isGone } from './exchange.js'
@@ -33,7 +33,8 @@ function readForms(rest: Rest): object {
   const { baseUrl, findMany } = rest
   const name = typeof findMany === 'string' ? findMany : rest.idField
   return {
-    findOne: httpFetcher(rest.urlOf, { ...rest.http, probe: rest.probe, schema: itemSchema(rest) }),
+    findOne: (id: UrlPart, context: FetcherContext) =>
+      httpFetcher(rest.urlOf, { ...rest.http, probe: rest.probe, schema: itemSchema(rest, id) })(id, context),
     findAll: ({ signal, knownIds }: ListContext) => readAll(rest, baseUrl, signal, knownIds),
     findPage: (request: PageRequest, { signal }: Aborting) => readPage(rest, request, signal),
     ...(findMany && {
@@ -46,6 +47,7 @@ function writeForms(rest: Rest): object {
   const updater = createUpdater((id: UrlPart) => rest.urlOf(checkExact(id)), {
     ...rest,
     ...rest.http,
+    isReadable: true,
     // An edit of an item that someone deleted is a conflict. A plain refusal would bring the old item back.
     usualVerdict: ({ method, status }, verdict) => (method !== 'DELETE' && isGone(status) ? 'conflict' : verdict),
   })

@@ -21,6 +21,8 @@ import type { WriteVerdict } from './write-verdict.js'
 export interface Writer extends EditOptions, Shape {
   /** It makes new items in a list. */
   readonly inserts?: boolean
+  /** Its URLs are known to be ones that the resource is read from. */
+  readonly isReadable?: boolean
   readonly writeItem?: ((fields: never) => unknown) | undefined
   readonly etagOf?: ((value: never) => string | undefined) | undefined
   readonly isPatient: Patience
@@ -56,17 +58,18 @@ export async function sendWrite(
 ): Promise<[Exchange, WriteVerdict]> {
   const { endpoint, method, context, writer } = attempt
   const body = textOf(attempt, current, versionField)
+  // Only a request that is safe to repeat may take another key.
+  const keepsKey = method === 'POST'
   const isPlain = refused.length === 0 && (!current || body === textOf(attempt, undefined, versionField))
-  const differences = isPlain ? '' : `${refused.length} ${body}`
+  const differences = isPlain || keepsKey ? '' : `${refused.length} ${body}`
   const send = (more: string): Promise<Exchange> => {
     const key = idempotencyKeyOf(context.writeId, differences + more)
     return believed(endpoint, () => write(endpoint, { method, body, tag, key, isInsert: writer.inserts }))
   }
   let answer = await send('')
-  // The server may have stored a failure under the key. Only a request that is safe to repeat may take another.
+  // The server may have stored a failure under the key.
   const mayBeStored = answer.status === 500 || (answer.status > 500 && answer.headers.has('idempotent-replayed'))
-  const isUpdate = method !== 'POST' || attempt.edit !== undefined
-  if (mayBeStored && context.attempt > 1 && isUpdate) answer = await send(` ${context.attempt}`)
+  if (mayBeStored && context.attempt > 1 && !keepsKey) answer = await send(` ${context.attempt}`)
   const verdict = await attempt.classify(answer)
   checkOption('classify()', verdict, oneOf('accepted', 'retry', 'conflict', 'rejected'))
   return [answer, verdict as WriteVerdict]
@@ -85,10 +88,20 @@ function textOf(attempt: Attempt, current: Current | undefined, versionField: st
     : JSON.stringify(body)
 }
 
+/**
+ * After the server has refused a merged body: its version as the app would have sent it, if that makes another body. A
+ * server may not take back all that it gives, and may want a write-only field with every write.
+ */
+export function inAppForm(attempt: Attempt, current: Current, versionField: string | undefined): Current | undefined {
+  const other = { ...current, whole: { ...attempt.base, ...current.json } }
+  const [before, after] = [current, other].map((one) => JSON.parse(textOf(attempt, one, versionField)!) as unknown)
+  return equal(before, after) ? undefined : other
+}
+
 /** The best tag for a version that was just read. */
 export function tagOf({ etagOf }: Writer, answer: Exchange, value: unknown): string | undefined {
   const etag = answer.headers.get('etag') ?? undefined
-  return isStrong(etag) ? etag : (etagOf?.(value as never) ?? etag)
+  return isStrong(etag) ? etag : ((value === undefined ? undefined : etagOf?.(value as never)) ?? etag)
 }
 
 export function passingFailure(error: HttpError): Error {

@@ -14,7 +14,7 @@ import { type Observe, observeItem, observeItems, observeList, streamOf } from '
 import { type AnyOptions, openCore } from './open-core.js'
 import type { PagerOptions } from './pager.js'
 import type { ItemId } from './remote.js'
-import { followParents } from './retry-item.js'
+import { followParents } from './retry-children.js'
 import { writeMethods } from './write-methods.js'
 
 const checkIds = (ids: unknown): ItemId[] => checkArray(ids, 'The ids').map((id) => checkId(id))

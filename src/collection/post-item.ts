@@ -1,6 +1,7 @@
 import { isObject } from '../check-options.js'
 import { type Delivery, deliveryOf } from '../edits/delivery.js'
 import { applyEdit } from '../edits/merge.js'
+import { factsOf, withFacts, type WriteFacts } from '../edits/write-facts.js'
 import { isFetcherResult } from '../fetcher-result.js'
 import { keyId } from '../key-id.js'
 import { StoreError } from '../store-error.js'
@@ -85,13 +86,20 @@ export function itemPoster(core: Core): PostItem {
     await book.noteInsert(key, id, { order, writeId, round })
   }
 
-  async function postItem(key: ItemId, id: ItemId, entry: ItemEntry, context: UpdaterContext<Fields>): Promise<Posted> {
+  async function postItem(
+    key: ItemId,
+    id: ItemId,
+    entry: ItemEntry,
+    context: UpdaterContext<Fields>,
+    facts: WriteFacts,
+  ): Promise<Posted> {
     // An edit becomes the insert if the one before it is refused, and may have no place of its own.
     const { op, order = core.engine.clock.now() * 1000 } = entry
     const operation = await operationOf(id, op, context)
     const { [idField]: _, ...properties } = await withServerIds(core, key, entry)
     const item = { ...entry.item, ...properties, [idField]: id }
     const payload = clone(isProvisional(id) ? properties : item)
+    withFacts(context, { ...facts, value: item })
     const { value, etag, delivery } = await deliver(operation, { key, payload, order, context }, item)
     // A reply that comes after a discard or a close must leave no trace.
     context.signal.throwIfAborted()
@@ -156,7 +164,7 @@ export function itemPoster(core: Core): PostItem {
     if (!entry.op && !context.base && isProvisional(book.serverId(key))) await book.load()
     // An insert keeps its provisional id until it is acknowledged, so that a repeat of it is the same request.
     const id = (context.base?.[idField] as ItemId | undefined) ?? (entry.op === 'insert' ? key : book.serverId(key))
-    if (entry.item) return postItem(key, id, entry, context)
+    if (entry.item) return postItem(key, id, entry, context, factsOf(given)!)
     // If the id is still provisional the insert was refused, and the server has nothing to delete.
     if (!isProvisional(id)) await deliver('delete', { key, payload: id, order: 0, context }, undefined)
     return copyHome(key, id, { entry: {} }, context.signal)

@@ -1,7 +1,8 @@
 import { checkOptions, isObject, oneOf, type Rule } from '../check-options.js'
 import { uniqueId } from '../engine/records.js'
-import { keyId } from '../key-id.js'
+import { keyId, keyOf } from '../key-id.js'
 import type { WriteOptions, WriteResult } from '../mutable-store.js'
+import { findRejected } from '../outbox/retry-rejected.js'
 import { StoreError } from '../store-error.js'
 import { clone } from '../values/clone.js'
 import { type Core, lacks } from './core.js'
@@ -20,6 +21,7 @@ import { knownIds } from './finds.js'
 import { canFind } from './item-finder.js'
 import type { Posted } from './post-item.js'
 import type { ItemId } from './remote.js'
+import { retryChildren } from './retry-children.js'
 import { retryItem } from './retry-item.js'
 import type { Operation } from './write-batches.js'
 
@@ -180,7 +182,11 @@ export function writeMethods(
     deleteMany: (ids: unknown, options: Options) => many(ids, remove, options),
     retry: async (writeId: string, recipe: Recipe | undefined, options: Options) => {
       checkOptions(options, WAIT_RULES)
-      const { key, result } = await core.inTurn(() => retryItem(core, writeId, recipe, options))
+      const rejected = await core.inTurn(() => findRejected(core.outbox, writeId, recipe))
+      const key = keyOf(rejected.id) as ItemId
+      const isNew = isProvisional(book.serverId(key))
+      const { result } = await retryItem(core, rejected, recipe, options)
+      if (isNew) await retryChildren(core)
       return itemResult(await result, key, true)
     },
     deleteAll: async (options: Options) => {

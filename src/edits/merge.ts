@@ -37,3 +37,8 @@ export function clashesOf(base: unknown, local: unknown, remote: unknown): Path[
 export function valueAt(value: unknown, path: Path): unknown {
   return path.reduce((part, name) => (isPlainObject(part) ? own(part, name) : undefined), value)
 }
+
+export function withValueAt(value: unknown, [name, ...rest]: Path, part: unknown): unknown {
+  if (name === undefined) return part
+  return { ...(isPlainObject(value) && value), [name]: withValueAt(valueAt(value, [name]), rest, part) }
+}

@@ -1,20 +1,27 @@
 import { equal, own } from '../values/equal.js'
 import { isPlainObject } from '../values/is-plain-object.js'
 import { changedPaths } from './changes.js'
-import { clashesOf, type Path, valueAt } from './merge.js'
+import { clashesOf, type Path, valueAt, withValueAt } from './merge.js'
 
 /** Whether a field's value on the server is the work of an edit's own author. */
 export type IsOwn = (theirs: unknown, path: Path) => boolean
 
+/** A field that the server sets on every write, whatever was sent. */
+const TIME_OF_WRITE = /^(last_?|date_?)?(updated|modified)(_?(at|on))?$/i
+
 /**
  * Whether `theirs` is what a server may make of `sent` when it stores it: it adds fields, trims text or changes its
- * case, and spells dates and numbers in its own way.
+ * case, sorts lists, and spells dates and numbers in its own way.
  */
 export function isStoredFormOf(theirs: unknown, sent: unknown, depth = 0): boolean {
   if (equal(theirs, sent)) return true
   const holds = (part: unknown, mine: unknown): boolean => depth < 16 && isStoredFormOf(part, mine, depth + 1)
   if (Array.isArray(sent))
-    return Array.isArray(theirs) && theirs.length === sent.length && sent.every((part, at) => holds(theirs[at], part))
+    return (
+      Array.isArray(theirs) &&
+      theirs.length === sent.length &&
+      sent.every((part, at) => holds(theirs[at], part) || theirs.includes(part))
+    )
   if (isPlainObject(sent))
     return isPlainObject(theirs) && Object.keys(sent).every((name) => holds(own(theirs, name), sent[name]))
   return spelledPlainly(theirs) === spelledPlainly(sent)
@@ -47,11 +54,8 @@ export function leftBy(base: unknown, edited: unknown, remote: unknown): IsOwn {
 export function withOwnChanges(base: unknown, local: unknown, remote: unknown, tests: readonly IsOwn[]): unknown {
   return clashesOf(base, local, remote).reduce((value, path) => {
     const theirs = valueAt(remote, path)
-    return tests.some((isOwn) => isOwn(theirs, path)) ? withValueAt(value, path, theirs) : value
+    return tests.some((isOwn) => TIME_OF_WRITE.test(path.join()) || isOwn(theirs, path))
+      ? withValueAt(value, path, theirs)
+      : value
   }, base)
-}
-
-function withValueAt(value: unknown, [name, ...rest]: Path, part: unknown): unknown {
-  if (name === undefined) return part
-  return { ...(isPlainObject(value) && value), [name]: withValueAt(valueAt(value, [name]), rest, part) }
 }

@@ -71,7 +71,8 @@ export class EditRules {
 
   async changedPaths(key: unknown, base: unknown, edited: unknown): Promise<Path[]> {
     const [before, after] = await this.outputsOf(key, [base, edited])
-    return changedPaths(this.lens.get(before), this.lens.get(after))
+    const fields = this.lens.get(after)
+    return fields === undefined ? [[]] : changedPaths(this.lens.get(before), fields)
   }
 
   /** The writes behind one that will never be sent, less its changes. A whole value, and all after it, stays as given. */

@@ -11,6 +11,8 @@ export interface QueuedWrite {
   readonly local: unknown
   /** It only changes some fields of the write before it. Otherwise the app gave the whole value. */
   readonly isEdit?: boolean
+  /** It was made by `retry`. */
+  readonly isRetry?: boolean
   /** The ids of the writes that it stands for, whose callers share its result. */
   readonly covers?: readonly string[]
 }

@@ -1,4 +1,5 @@
 import { aFunction, aName, checkOption } from '../check-options.js'
+import type { Path } from '../edits/merge.js'
 import { readOnce } from '../engine/read-methods.js'
 import { reading } from '../engine/storage-error.js'
 import { keyOf } from '../key-id.js'
@@ -12,6 +13,7 @@ export interface Rejected {
   readonly id: string
   readonly base: unknown
   readonly value: unknown
+  readonly unreplaced: readonly Path[] | undefined
 }
 
 export function notRejected(writeId: string): StoreError {
@@ -32,7 +34,7 @@ export async function findRejected(outbox: Outbox, writeId: string, recipe: unkn
   const [base, value] = await edits.outputsOf(keyOf(id), [rejection.base, rejection.write.local])
   if (recipe && edits.lens.get(value) === undefined)
     throw new StoreError('INVALID_VALUE', 'The rejected write is a delete, so a recipe has nothing to edit.')
-  return { writeId, id, base, value }
+  return { writeId, id, base, value, unreplaced: rejection.unreplaced }
 }
 
 /**

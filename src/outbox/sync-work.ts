@@ -1,6 +1,7 @@
 import type { KeyEvent } from '../../machines/key/events.js'
 import type { SyncWork as SyncPort, TurnOutcome } from '../../machines/key/work.js'
 import { startTimer } from '../clock.js'
+import { withFacts } from '../edits/write-facts.js'
 import type { Change } from '../engine/copy.js'
 import { writing } from '../engine/storage-error.js'
 import { Task } from '../engine/task.js'
@@ -124,6 +125,7 @@ export class SyncWork implements SyncPort {
         return task.signal
       },
     }
+    withFacts(context, { value, isEdit: write.isEdit, isRetry: write.isRetry })
     const send = (event: KeyEvent): void => {
       if (!task.isOver) box.posting = undefined
       task.send(event)

@@ -90,7 +90,7 @@ export class WriteWork implements WritePort {
         else if (!equal(current, edit.base)) return ((this.current = current), 'write.diverged')
       }
       const made = box.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
-      const write = edit.isEdit ? { ...made, isEdit: true } : made
+      const write = { ...made, ...(edit.isEdit && { isEdit: true }), ...(edit.mend && { isRetry: true }) }
       const ledger = before ? { ...before, writes: [...before.writes, write] } : newLedger(base, [write])
       try {
         await box.save({ ...ledger, retried: edit.writeId }, held)

@@ -19,7 +19,7 @@ export function applyRecipe(value: unknown, recipe: (draft: never) => unknown): 
     if (
       returned !== undefined &&
       returned !== draft &&
-      (isChanged() || (recipe.length > 0 && isLeftOver(returned, value)))
+      (isChanged() || (recipe.length > 0 && isLeftOver(returned, value, recipe)))
     ) {
       throw new StoreError(
         'INVALID_VALUE',
@@ -35,9 +35,9 @@ export function applyRecipe(value: unknown, recipe: (draft: never) => unknown): 
  * Whether a recipe has returned the worth of its last expression, and not a new value. `(task) => (task.done = true)`
  * changes nothing in a task that is done, so Immer would replace the task with `true`.
  */
-function isLeftOver(returned: unknown, value: unknown): boolean {
+function isLeftOver(returned: unknown, value: unknown, recipe: (draft: never) => unknown): boolean {
   if (!isObject(value) || value instanceof Date) return false
-  if (returned === null) return holdsNull(value, new Set())
+  if (returned === null) return assigns(recipe, value)
   return (
     !isObject(returned) ||
     isDraft(returned) ||
@@ -45,7 +45,13 @@ function isLeftOver(returned: unknown, value: unknown): boolean {
   )
 }
 
-function holdsNull(value: unknown, seen: Set<unknown>): boolean {
-  if (!isObject(value) || seen.has(value)) return value === null
-  return Object.values(value).some((member) => holdsNull(member, seen.add(value)))
+/** `null` may be meant either way, so the recipe runs once more to show which. */
+function assigns(recipe: (draft: never) => unknown, value: unknown): boolean {
+  let hasAssigned = false
+  const watched = (part: unknown): unknown =>
+    isPlainObject(part) || Array.isArray(part)
+      ? new Proxy(part, { get: (target, name) => watched(Reflect.get(target, name)), set: () => (hasAssigned = true) })
+      : part
+  recipe(watched(value) as never)
+  return hasAssigned
 }

@@ -99,3 +99,42 @@ test('they are rejected again if it is', async () => {
   await tasks.sync()
   expect(tasks.status.get()).toMatchObject({ pending: 0, rejected: 3 })
 })
+
+test.each([
+  [
+    'moved elsewhere',
+    (tasks, id) => tasks.updateOne(id, (task) => void (task.projectId = 42)),
+    { text: 'edited', projectId: 42 },
+  ],
+  ['deleted', (tasks, id) => tasks.deleteOne(id), undefined],
+])('a child that was %s since stays so', async (_, later, expected) => {
+  for (const isPending of [false, true]) {
+    const { posts, server } = setUp([a])
+    server.check = refuseBlank
+    const parent = await posts.insertOne({ text: '' })
+    await posts.updateOne(1, (task) => void Object.assign(task, { text: 'edited', projectId: parent.id }))
+    if (isPending) posts.pause()
+    await later(posts, 1)
+    await posts.retry(parent.writeId, fix)
+    posts.resume()
+    await eventually(posts.sync, { pending: 0 })
+    expect(server.rows.get(1)).toEqual(expected && { id: 1, ...expected })
+  }
+})
+
+test('a new child comes back with its later edit, and not at all if it was deleted', async () => {
+  const { posts, server } = setUp([], { paused: true })
+  server.check = refuseBlank
+  const parent = await posts.insertOne({ text: '' })
+  const [kept, deleted] = await posts.insertMany(['first', 'deleted'].map((text) => ({ text, parentId: parent.id })))
+  await posts.updateOne(kept.id, (task) => void (task.text = 'second'))
+  await posts.deleteOne(deleted.id)
+  posts.resume()
+  await eventually(posts.sync, { pending: 0 })
+  await posts.retry(parent.writeId, fix)
+  await eventually(posts.sync, { pending: 0 })
+  expect(server.items()).toEqual([
+    { id: 100, text: 'fixed' },
+    { id: 101, text: 'second', parentId: 100 },
+  ])
+})

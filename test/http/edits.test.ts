@@ -1,4 +1,5 @@
-import { describe, expect, test, vi } from 'vitest'
+import { httpUpdater } from 'storechart/http'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import { expectStoreError, thrownBy } from '../kit/promises.js'
 import { openRest } from './json-server.js'
@@ -151,7 +152,7 @@ describe.each(KINDS)('in %s', (_, open) => {
     expect(JSON.parse(api.take().at(-1).body)).toEqual({ ...TASK, done: true, stamp: 1 })
   })
 
-  test.each([{ status: 503 }, { status: 500 }, { status: 401 }, { cut: true }])(
+  test.each([{ status: 503 }, { status: 500 }, { cut: true }])(
     'a read that fails with %j keeps the edit',
     async (answer) => {
       const { api, tasks } = await start()
@@ -160,15 +161,53 @@ describe.each(KINDS)('in %s', (_, open) => {
     },
   )
 
-  test('a URL that answers every read with 500 gets the edit after a minute', async ({ onTestFinished }) => {
-    const { api, tasks, expectAllSent } = await start()
-    vi.useFakeTimers({ toFake: ['Date'] })
-    onTestFinished(() => void vi.useRealTimers())
-    api.before = ({ method }) => (method === 'GET' ? { status: 500 } : undefined)
+  test('a form that is saved twice is not refused for its own first save, but is for a colleague’s', async () => {
+    const { api, tasks } = await start({ checks: 'lock_version' })
+    const form = await tasks.get(1)
+    const save = (title) => tasks.write(1, { ...form, title })
+    expect([(await save('a')).status, (await save('b')).status, (await save('c')).status]).toEqual(
+      Array(3).fill('synced'),
+    )
+    api.colleague({ notes: 'theirs' })
     await tasks.update(1, assign({ done: true }))
-    vi.setSystemTime(Date.now() + 60_000)
-    await expectAllSent()
-    expect(api.rows.get(1).done).toBe(true)
+    const { status, writeId } = await save('d')
+    expect([status, api.rows.get(1).notes]).toEqual(['rejected', 'theirs'])
+    expect([(await tasks.retry(writeId)).status, api.rows.get(1).title]).toEqual(['synced', 'd'])
+  })
+
+  test.each([
+    ['overwrites its time', (n) => ({ updatedAt: `mine ${n}` }), (fields) => ({ ...fields, updatedAt: 'server' })],
+    [
+      'sorts its list',
+      (n) => ({ tags: ['z', `a${n}`] }),
+      (fields) => ({ ...fields, tags: fields.tags.toSorted((a, b) => a.localeCompare(b)) }),
+    ],
+  ])('an edit does not conflict with the one before on a server that %s', async (_, fields, store) => {
+    const { tasks } = await start({ checks: 'tag', store, reply: noBody })
+    for (const n of [1, 2]) expect((await tasks.update(1, assign(fields(n)))).status).toBe('synced')
+  })
+
+  test('a server that refuses its own fields gets the edit in the app’s form', async () => {
+    const { api, tasks } = await start({}, { schema: z.object({ id: z.number(), title: z.string() }) })
+    api.before = ({ body }) => (body.includes('notes') ? { status: 400 } : undefined)
+    await tasks.prime?.(1, { id: 1, title: 'Paint' })
+    expect((await tasks.update(1, assign({ title: 'Sand' }))).status).toBe('synced')
+    expect(api.take().at(-1).body).toBe('{"id":1,"title":"Sand"}')
+  })
+
+  test('a write-only field that the server wants each time is sent each time', async () => {
+    const { api, tasks } = await start({ store: (fields) => ({ ...fields, password: undefined }), reply: noBody })
+    api.before = ({ method, body }) => (method === 'PUT' && !body.includes('password') ? { status: 422 } : undefined)
+    for (const title of ['a', 'b'])
+      expect((await tasks.update(1, assign({ title, password: 'p' }))).status).toBe('synced')
+  })
+
+  test('a version that does not fit the schema is not written over', async () => {
+    const schema = z.looseObject({ id: z.number(), notes: z.enum(['']) })
+    const { api, tasks } = await start({}, { schema })
+    api.colleague({ notes: 'a new kind' })
+    await tasks.update(1, assign({ done: true }))
+    expect(api.rows.get(1)).toMatchObject({ notes: 'a new kind', done: true })
   })
 
   test('a merged body has a key of its own, which is the same on each attempt', async () => {
@@ -247,6 +286,60 @@ describe.each(CHECKS)('an edit of a list’s summary, on a server that checks %s
     expect(api.rows.get(1)).toMatchObject({ title: 'Varnish', notes: 'long', done: true })
     expect([api.rows.get(1).words, await tasks.rejectedWrites()]).toEqual([undefined, []])
   })
+})
+
+test.each([
+  ['is saved twice as a whole', {}, (tasks, row, title) => tasks.updateOne({ ...row, title })],
+  ['is what a write is answered with', { reply: ({ id, title }, headers) => ({ json: { id, title }, headers }) }],
+  ['is mostly columns of its own', { summary: ({ id, title }) => ({ id, title, a: 1, b: 2, c: 3, d: 4, e: 5 }) }],
+  ['names a related item by its id', { summary: ({ id, title, owner }) => ({ id, title, owner: owner.id }) }],
+])(
+  'a summary that %s erases nothing',
+  async (_, habits, save = (tasks, _row, title) => tasks.updateOne(1, assign({ title }))) => {
+    const rows = [{ ...TASK, notes: 'long', owner: { id: 5 } }]
+    const api = await taskApi({ checks: 'tag', rows, summary: ({ id, title }) => ({ id, title }), ...habits })
+    const tasks = openRest(api.list)
+    const [row] = await tasks.findAll()
+    for (const title of ['a', 'b', 'c']) await save(tasks, row, title)
+    expect(api.rows.get(1)).toEqual({ ...rows[0], title: 'c', stamp: 4 })
+  },
+)
+
+test('a related item that a list names by its id can be changed without a conflict', async () => {
+  const api = await taskApi({
+    checks: 'tag',
+    rows: [{ ...TASK, owner: { id: 5 } }],
+    summary: (row) => ({ ...row, owner: 5 }),
+  })
+  const tasks = openRest(api.list)
+  await tasks.findAll()
+  expect([(await tasks.updateOne(1, assign({ owner: 6 }))).status, api.rows.get(1).owner]).toEqual(['synced', 6])
+})
+
+test.each([
+  [500, 'a plain store', 0],
+  [401, 'a plain store', 0],
+  [500, 'a collection', 1],
+  [401, 'a collection', 1],
+])('after a minute of reads that get %i, %s has %i pending', async (status, kind, pending) => {
+  const api = await taskApi()
+  const tasks = new Map(KINDS).get(kind)(api.list)
+  await tasks.get(1)
+  vi.useFakeTimers({ toFake: ['Date'] })
+  onTestFinished(() => void vi.useRealTimers())
+  api.before = ({ method }) => (method === 'GET' ? { status } : undefined)
+  await tasks.update(1, assign({ done: true }))
+  vi.setSystemTime(Date.now() + 60_000)
+  expect([await tasks.sync(), api.rows.get(1).done]).toEqual([{ pending }, !pending])
+})
+
+test('a value that a wrapper has converted is not compared with a base that it has not', async () => {
+  const api = await taskApi({ rows: [{ id: 1, rank: 3 }] })
+  const { post } = httpUpdater((id: number) => `${api.list}/${id}`)
+  const converter = { fromNetworkToLocal: (row) => ({ ...row, rank: row.rank - 1 }) }
+  const updater = (id, row, context) => post(id, { ...row, rank: row.rank + 1 }, context)
+  await openHttpStore(api.list, {}, { converter, updater }).update(1, (row) => void row.rank--)
+  expect(api.rows.get(1).rank).toBe(2)
 })
 
 test('a summary is read first though etagOf gives its tag', async () => {

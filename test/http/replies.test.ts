@@ -11,7 +11,7 @@ import { assign, KINDS, openHttpStore, TASK, taskApi } from './task-api.js'
 const PAGE = { status: 404, text: '<h1>Not found</h1>', headers: { 'content-type': 'text/html' } }
 const remoteOnly = { sources: DataSources.remoteOnly }
 const context = () => ({ signal: new AbortController().signal, etag: undefined })
-const withoutPassword = ({ password: _, ...fields }) => ({ ...fields, title: fields.title.toLowerCase() })
+const withoutPassword = (fields) => ({ ...fields, password: undefined, title: fields.title.toLowerCase() })
 
 describe.each(KINDS)('in %s', (_, open) => {
   async function start(habits = {}, options = {}) {
@@ -208,6 +208,46 @@ test('a plain store whose fetcher unwraps an envelope merges with what is inside
   expect(api.rows.get(1)).toEqual({ ...TASK, notes: 'theirs', done: true, stamp: 3 })
 })
 
+test('a receipt that shares a null with the value is not laid over it', async () => {
+  const job = { id: 1, status: 'open', error: null, n: 0 }
+  const server = await serve({ json: job, headers: { etag: '"1"' } }, { json: { status: 'ok', error: null } })
+  const jobs = openHttpStore(server.origin)
+  await jobs.update(1, assign({ n: 1 }))
+  expect(await jobs.get(1)).toEqual({ ...job, n: 1 })
+})
+
+test('a POST keeps its key after a 500, since it may append', async () => {
+  const api = await taskApi()
+  const tasks = openHttpStore(api.list, { method: 'POST' })
+  api.before = ({ method }) => (method === 'POST' ? { status: 500 } : undefined)
+  const { writeId } = await tasks.update(1, assign({ done: true }))
+  api.colleague({ notes: 'theirs' })
+  await tasks.sync()
+  expect(api.take().flatMap(({ headers }) => headers['idempotency-key'] ?? [])).toEqual([writeId, writeId])
+})
+
+test('a plain store’s edit of a value that was deleted says so', async () => {
+  const api = await taskApi()
+  const tasks = openHttpStore(api.list)
+  await tasks.get(1)
+  api.rows.clear()
+  expect((await tasks.update(1, assign({ done: true }))).error.message).toContain('deleted on the server')
+})
+
+test('a related item is not taken for the item in an envelope', async () => {
+  const post = { slug: 'a', author: { id: 5 } }
+  expect(await openRest((await serve({ json: post })).origin, {}, { idField: 'slug' }).findOne('a')).toEqual(post)
+})
+
+test('a list whose total counts a row that comes twice is whole', async () => {
+  const headers = { 'x-total-count': '4' }
+  const server = await serve(({ url }) => ({
+    json: url.includes('_page=2') ? [{ id: 3 }, { id: 3 }] : [{ id: 1 }, { id: 2 }],
+    headers,
+  }))
+  expect(await openRest(server.origin).findAll()).toHaveLength(3)
+})
+
 describe('an insert', () => {
   test.each([undefined, z.looseObject({ id: z.number() })])(
     'and reads work on a server that wraps each item (%#)',
@@ -253,13 +293,30 @@ describe('an insert', () => {
     ['its item', '/tasks/7', { json: { id: 7, title: 'x' } }, 'synced'],
     ['its item, which cannot be read now', '/tasks/7', { cut: true }, 'synced'],
     ['its item at another path', '/items/x', { json: { id: 7, title: 'x' } }, 'synced'],
-    ['the list', '/tasks', { json: [] }, 'rejected'],
+    ['a page of its item', '/tasks/7/edit', { cut: true }, 'synced'],
+    ['the list', '/tasks?created=1', { json: [] }, 'rejected'],
+    ['a page that cannot be read now', '/items/x', { cut: true }, 'rejected'],
     ['a login page', '/tasks/sign_in', { ...PAGE, status: 200 }, 'queued'],
     ['the signed-in user', '/session', { json: { id: 7, name: 'Ann' } }, 'queued'],
   ])('that is answered with a 303 to %s', async (_, location, shown, status) => {
     const server = await serve({ status: 303, headers: { location } }, shown)
     const result = await openRest(`${server.origin}/tasks`).insertOne({ title: 'x' })
     expect(result).toMatchObject(status === 'synced' ? { status, id: 7 } : { status })
+  })
+
+  test.each([
+    [{ title: 'x' }, { id: 7, project: { id: 3, title: 'Roof' } }],
+    [
+      { title: 'x', projectId: 3 },
+      { id: 7, project: { id: 3, title: 'x' } },
+    ],
+    [
+      { message: 'Hello', to: 'Ann' },
+      { id: 7, message: 'Created' },
+    ],
+  ])('of %j takes only its id from the receipt %j', async (fields, json) => {
+    const server = await serve({ status: 201, json }, { status: 405 })
+    expect((await openRest(server.origin).insertOne(fields)).response).toEqual({ ...fields, id: 7 })
   })
 
   test('keeps its key, though the server has stored a 500 under it', async () => {
@@ -295,6 +352,14 @@ describe('a redirected read', () => {
       ',,',
       ',,',
     ])
+  })
+
+  test('has none of the headers that the app’s own fetch adds', async () => {
+    const other = await serve({ json: 1 })
+    const home = await serve({ status: 302, headers: { location: other.origin } })
+    const withKey = (request, init) => (request.headers.set('x-api-key', 'secret'), fetch(request, init))
+    await httpFetcher(home.url, { fetch: withKey })(1, context())
+    expect([home, other].map(({ received }) => received[0].headers['x-api-key'])).toEqual(['secret', undefined])
   })
 
   test('that goes round in a circle is an error', async () => {

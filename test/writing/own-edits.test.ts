@@ -112,7 +112,7 @@ describe('a recipe that returns its last expression', () => {
 
   test.each([
     [value(), () => null, null],
-    [{ done: true }, (draft) => (draft.done ? null : draft), null],
+    [value(), (draft) => (draft.done ? null : draft), null],
     [{ n: 1 }, ({ n }) => ({ n: n + 1 }), { n: 2 }],
     [[1, 2], (list) => list.filter((n) => n > 1), [2]],
     [1, (n) => n + 1, 2],

@@ -121,7 +121,7 @@ test('a crash at any moment of a retry leaves the write in exactly one list', as
   store.pause()
   await store.retry(writeId)
   expect(images.length).toBeGreaterThan(2)
-  for (const image of [...images]) {
+  for (const image of images.splice(0)) {
     const next = openMutableStore({ ...place, storage: image, paused: true }).store
     expect([await next.rejectedWrites(), valuesOf(await next.pendingWrites())]).toEqual([[], [{ a: 1, b: 1, c: 0 }]])
   }
