@@ -29,9 +29,11 @@ export async function afterConflict(
   const remote = isMissing ? undefined : (current?.value ?? (await dataOf(answer, writer.schema)).value)
   const etag = isMissing ? undefined : tagOf(writer, answer, remote)
   const hadValue = context.base !== undefined
-  const isUnchanged = current
-    ? !hasChanged(before, current, sent, versionField)
-    : isUnreadable || (isMissing ? !hadValue : isStrong(sent.tag) && unaltered(sent.tag) === unaltered(etag))
+  // The base may be as it was sent, and then only the tag shows that nobody has written since.
+  const hasSameTag = isStrong(sent.tag) && unaltered(sent.tag) === unaltered(etag)
+  const isUnchanged =
+    hasSameTag ||
+    (current ? !hasChanged(before, current, sent, versionField) : isUnreadable || (isMissing && !hadValue))
   const conflict = new WriteConflict(remote, { etag, cause: error })
   const rejection = new WriteRejected(error, { cause: error })
   const tag = [etag, unaltered(etag)].find(

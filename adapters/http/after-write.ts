@@ -20,6 +20,8 @@ export interface Written extends Delivered {
   /** As the app gave it. */
   readonly sent: unknown
   readonly version: Version | undefined
+  /** A PUT made the resource, so the next would erase the defaults that the server gave it. */
+  readonly isNew: boolean
 }
 
 /** The version of the written value that an answer shows, if it is plainly that and no receipt. */
@@ -43,11 +45,11 @@ export async function keptAfter(
   reply: HttpReply,
   version: Version | undefined,
   schema: StandardSchema<unknown> | undefined,
-  { base, sent, current, versionField, hasOthersChanges }: Partial<Written> = {},
+  { base, sent, current, versionField, hasOthersChanges, isNew }: Partial<Written> = {},
 ): Promise<FetchedData<unknown>> {
   const etag = reply.headers.get('etag')
-  // The server now has more than the value that the store keeps, so the next edit must read it first.
-  const isBehind = !version?.isWhole && current !== undefined && !equal(current.json, base)
+  // The server has more than the value that the store keeps, so the next edit must read it first.
+  const isBehind = !version?.isWhole && (current ? !equal(current.json, base) : isNew)
   // Frameworks put a weak tag on any body. It names that body, not the value.
   const isAboutValue = version?.isWhole || reply.body === undefined || isStrong(etag)
   const about = { etag: isAboutValue && !isBehind ? etag : undefined }

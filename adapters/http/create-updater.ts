@@ -68,7 +68,8 @@ export function createUpdater<K, V>(
       reply.headers = new Headers([...answer.headers, ['location', answer.redirectedTo]])
     if (attempt.edit && isRecord(version?.json))
       forms.remember(attempt.endpoint.request.url, sent as Fields, attempt.edit.base, delivered, version.json)
-    written.set(reply, { ...delivered, base: attempt.base, sent, version })
+    const isNew = answer.status === 201 && attempt.method === 'PUT' && !attempt.base && isRecord(attempt.value)
+    written.set(reply, { ...delivered, base: attempt.base, sent, version, isNew })
     return reply
   }
 

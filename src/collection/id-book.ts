@@ -111,6 +111,15 @@ export class IdBook {
     await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(name)])
   }
 
+  /** Whether the server's answer to this insert was saved, here or by a store whose notice has not come. */
+  async hasAnswer(key: ItemId, writeId: string): Promise<boolean> {
+    const start = keyId([key]).slice(0, -1)
+    await this.notes.ids.loadFrom(start)
+    if (this.serverId(key) === key) return false
+    await this.notes.added.loadFrom(start)
+    return this.added.get(key)?.names.some((name) => name.includes(writeId.slice(0, 8))) ?? true
+  }
+
   addedNames(): string[] {
     return [...this.notes.added.names]
   }

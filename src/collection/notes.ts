@@ -38,6 +38,12 @@ export class Notes {
     this.note(name, record !== undefined)
   }
 
+  /** Learns of those whose names begin so. */
+  async loadFrom(start: string): Promise<void> {
+    const paths = await reading(() => this.records.storage.list(this.records.path(this.kind, start)))
+    for (const path of paths) this.note(this.records.parse(path)[1], true)
+  }
+
   async add(name: string): Promise<void> {
     // It holds none of the user's values, so it is of every version.
     await writing(() => this.records.write(this.records.path(this.kind, name), { version: 0 }, {}, true))

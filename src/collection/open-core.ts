@@ -15,7 +15,7 @@ import type { CollectionOptions, Edge } from './collection.js'
 import { type AnyRemote, Core } from './core.js'
 import type { Fields, ItemEntry, ListEntry } from './entries.js'
 import { keyFetcher } from './fetch-keys.js'
-import { itemPoster, type Posted, rebaseOnInsert } from './post-item.js'
+import { itemPoster, type Posted, rebaserOnInsert } from './post-item.js'
 import { withKnownIds } from './references.js'
 import type { ItemId } from './remote.js'
 
@@ -74,8 +74,7 @@ export function openCore(options: AnyOptions): Core {
     syncConcurrency: shared.syncConcurrency ?? (hasMany ? maxBatchSize : undefined),
     migrate: migrate && migrateEntry,
     resolveConflict: resolveEntries,
-    rebase: (waiting: ItemEntry, sent: ItemEntry, adopted: ItemEntry) =>
-      rebaseOnInsert(idField, waiting, sent, adopted),
+    rebaser: (sent: ItemEntry, adopted: ItemEntry) => rebaserOnInsert(idField, sent, adopted),
     lens: {
       get: (entry: ItemEntry | undefined) => entry && withKnownIds(core, core.itemOf(entry)),
       set: (entry: ItemEntry | undefined, item: Fields | undefined) => ({ ...entry, item }),

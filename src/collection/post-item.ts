@@ -96,6 +96,14 @@ export function itemPoster(core: Core): PostItem {
     // An edit becomes the insert if the one before it is refused, and may have no place of its own.
     const { op, order = core.engine.clock.now() * 1000 } = entry
     const operation = await operationOf(id, op, context)
+    // An earlier attempt may have ended just after it saved the server's id. A repeat could then make a second item.
+    const mayBeMade = isProvisional(id) && context.attempt > 1 && canFind(core)
+    if (mayBeMade && (await book.hasAnswer(key, context.writeId).catch(core.engine.report))) {
+      const made = await entryOnServer(book.serverId(key), context.signal)
+      context.signal.throwIfAborted()
+      await noteInsert(key, book.serverId(key), order, context.writeId)
+      return { entry: made }
+    }
     const { [idField]: _, ...properties } = await withServerIds(core, key, entry)
     const item = { ...entry.item, ...properties, [idField]: id }
     const payload = clone(isProvisional(id) ? properties : item)
@@ -182,11 +190,20 @@ function itemAfter(idField: string, sent: Fields, reply: Fields, operation: Oper
   return lacking.length === names.length && operation !== 'insert' ? sent : { ...sent, ...reply }
 }
 
-/** An edit that waited behind an insert takes on the id, and whatever else the server added. */
-export function rebaseOnInsert(idField: string, waiting: ItemEntry, sent: ItemEntry, adopted: ItemEntry): ItemEntry {
-  if (!sent.op || !waiting.item) return waiting
-  // The item has been deleted since, and the edit must not insert it again.
-  if (!adopted.item) return waiting.op === 'insert' ? { item: waiting.item } : waiting
-  const id = { [idField]: adopted.item[idField] }
-  return { ...waiting, item: applyEdit({ ...sent.item, ...id }, { ...waiting.item, ...id }, adopted.item) }
+/** The edits that waited behind an insert, given in order, take on the id and whatever else the server added. */
+export function rebaserOnInsert(
+  idField: string,
+  sent: ItemEntry,
+  adopted: ItemEntry,
+): (waiting: ItemEntry) => ItemEntry {
+  let [before, after] = [sent.item, adopted.item]
+  return (waiting) => {
+    if (!sent.op || !waiting.item) return waiting
+    // The item has been deleted since, and the edit must not insert it again.
+    if (!after) return waiting.op === 'insert' ? { item: waiting.item } : waiting
+    const id = { [idField]: after[idField] }
+    after = applyEdit({ ...before, ...id }, { ...waiting.item, ...id }, after)
+    before = waiting.item
+    return { ...waiting, item: after }
+  }
 }

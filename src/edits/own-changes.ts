@@ -3,8 +3,11 @@ import { isPlainObject } from '../values/is-plain-object.js'
 import { changedPaths } from './changes.js'
 import { clashesOf, type Path, valueAt, withValueAt } from './merge.js'
 
-/** Whether a field's value on the server is the work of an edit's own author. */
-export type IsOwn = (theirs: unknown, path: Path) => boolean
+/** Whether a field's value on the server is the work of an edit's own author. `isNew` asks of one that the server may have added. */
+export type IsOwn = (theirs: unknown, path: Path, isNew?: boolean) => boolean
+
+/** The usual names of the fields that a server changes at each write. */
+const STAMP = /(updated|modified)_?(at|on)?$|(version|stamp)$|^_rev$/i
 
 /** A field that the server sets on every write, whatever was sent. */
 const TIME_OF_WRITE = /^(last_?|date_?)?(updated|modified)(_?(at|on))?$/i
@@ -36,22 +39,30 @@ function spelledPlainly(value: unknown): unknown {
 
 /** For a base that is what was once sent. A field that the server does not give back is write-only. */
 export function keptFrom(sent: unknown): IsOwn {
-  return (theirs, path) => (theirs === undefined ? path.length > 0 : isStoredFormOf(theirs, valueAt(sent, path)))
+  return (theirs, path, isNew) =>
+    isNew || (theirs === undefined ? path.length > 0 : isStoredFormOf(theirs, valueAt(sent, path)))
 }
 
 /** For an edit that may have arrived. If some of it has, a field that it left out was set again by the server. */
 export function leftBy(base: unknown, edited: unknown, remote: unknown): IsOwn {
   const isMade = (path: Path): boolean => {
     const [before, mine, theirs] = [base, edited, remote].map((value) => valueAt(value, path))
-    return mine !== undefined && theirs !== undefined && !equal(before, mine) && isStoredFormOf(theirs, mine)
+    return !equal(before, mine) && isStoredFormOf(theirs, mine)
   }
   const hasArrived = changedPaths(base, edited).some(isMade)
-  return (_, path) =>
-    isMade(path) || (hasArrived && valueAt(edited, path) === undefined && valueAt(base, path) !== undefined)
+  return (_, path, isNew) =>
+    isMade(path) ||
+    (hasArrived && (isNew || (valueAt(edited, path) === undefined && valueAt(base, path) !== undefined)))
 }
 
 /** The base to merge with, so that `local` clashes with none of its author's own changes in `remote`. */
 export function withOwnChanges(base: unknown, local: unknown, remote: unknown, tests: readonly IsOwn[]): unknown {
+  // A delete clashes with a change to any field, so each of them has to be the author's.
+  const isAuthors = (path: Path): boolean =>
+    tests.some(
+      (isOwn) => STAMP.test(String(path)) || isOwn(valueAt(remote, path), path, valueAt(base, path) === undefined),
+    )
+  if (local === undefined) return base && remote && changedPaths(base, remote).every(isAuthors) ? remote : base
   return clashesOf(base, local, remote).reduce((value, path) => {
     const theirs = valueAt(remote, path)
     return tests.some((isOwn) => TIME_OF_WRITE.test(path.join()) || isOwn(theirs, path))

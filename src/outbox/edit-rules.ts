@@ -55,12 +55,11 @@ export class EditRules {
     this.forms.set(id, [base, value], 0)
   }
 
-  /** A form that is saved twice names the same base twice, and its first save is no conflict. */
+  /** Neither what the server made of a pending value that a form was opened on, nor the form's last save, is a conflict. */
   formBase(id: string, base: unknown, value: unknown, current: unknown): unknown {
     const [lastBase, lastValue] = (this.forms.get(id)?.value ?? []) as unknown[]
-    return equal(lastBase, base)
-      ? this.withOwnChanges(base, value, current, [this.leftBy(base, lastValue, current)])
-      : base
+    const saved = equal(this.lens.get(lastBase), this.lens.get(base)) ? [this.leftBy(base, lastValue, current)] : []
+    return this.withOwnChanges(base, value, current, [keptFrom(this.lens.get(base)), ...saved])
   }
 
   async rebase(key: unknown, base: unknown, edited: unknown, target: unknown): Promise<unknown> {

@@ -32,8 +32,8 @@ import { WriteWork } from './write-work.js'
 
 export interface OutboxOptions extends SyncOptions<unknown, unknown> {
   readonly updater: Updater<unknown, unknown, unknown>
-  /** Brings a write that waits behind `sent` in line with what the server made of that one. All are in stored form. */
-  readonly rebase?: (waiting: unknown, sent: unknown, adopted: unknown) => unknown
+  /** Brings each write that waits behind `sent` in line with what the server made of that one. All are in stored form. */
+  readonly rebaser?: (sent: unknown, adopted: unknown) => (waiting: unknown) => unknown
   readonly lens?: Lens
 }
 

@@ -7,13 +7,15 @@ import { type Attempt, behindOldest, ifStillOldest, remoteOf } from './attempt.j
 import type { KeyOutbox } from './key-outbox.js'
 import { coalesce, idsOf, type Ledger, madeFrom, newLedger, type QueuedWrite } from './ledger.js'
 import type { Rejection } from './rejected-list.js'
+import { markSuperseded } from './supersede.js'
 
 /** What the resolver made of one write. The values are in the readers' form. */
 interface Step {
   readonly write: QueuedWrite
-  /** The write's value before the merge. */
+  /** The write's value before the merge, and that in stored form. */
   readonly mine: unknown
-  /** The same for the last write up to here that was not rejected, and then its value after the merge. */
+  readonly stored: unknown
+  /** That without the changes of the writes up to here that were rejected, and then the same after the merge. */
   readonly kept: unknown
   readonly merged: unknown
   readonly outcome: { local: unknown } | { error: WriteRejected }
@@ -46,21 +48,32 @@ export async function recordConflict(
   const rejections: Rejection[] = []
 
   async function resolve(write: QueuedWrite): Promise<Step> {
-    const last = steps.at(-1) ?? { mine: base, kept: base, merged: conflict.remote }
-    const mine = await engine.fromStored(await edits.rebase(key, from, write.local, start), key)
-    // An edit leaves out the changes of a rejected write before it, unless that one made the value.
-    const before = write.isEdit && edits.lens.get(last.kept) !== undefined ? last.mine : last.kept
+    const last = steps.at(-1) ?? {
+      write: { local: from },
+      stored: start,
+      mine: base,
+      kept: base,
+      merged: conflict.remote,
+    }
+    const stored = await edits.rebase(key, last.write.local, write.local, last.stored)
+    const mine = await engine.fromStored(stored, key)
+    // An edit leaves out the changes of a rejected write before it, unless that one made the value. Where the server has
+    // none it stays a change: one that was left with nothing to change would be merged into a delete.
+    const isEdit = write.isEdit && edits.lens.get(last.kept) !== undefined
+    const isGone = edits.lens.get(last.merged) === undefined
+    const before = isEdit && isGone ? last.mine : last.kept
+    const kept = isEdit && !isGone ? edits.apply(last.mine, mine, last.kept) : mine
     try {
       const merged = await outbox.resolve({
         key,
-        base: edits.withOwnChanges(before, mine, last.merged, ownChanges),
-        local: mine,
+        base: edits.withOwnChanges(before, kept, last.merged, ownChanges),
+        local: kept,
         remote: last.merged,
       })
-      return { write, mine, kept: mine, merged, outcome: { local: await engine.toStored(merged, key) } }
+      return { write, stored, mine, kept, merged, outcome: { local: await engine.toStored(merged, key) } }
     } catch (error) {
       if (!(error instanceof WriteRejected)) throw error
-      return { ...last, write, mine, outcome: { error } }
+      return { ...last, write, stored, mine, outcome: { error } }
     }
   }
 
@@ -77,6 +90,9 @@ export async function recordConflict(
     })
     const conflicts = rejections[0]?.write === steps[0]!.write ? 1 : ledger.conflicts + 1
     const next = newLedger(remote, outbox.options.coalesce === false ? merged : coalesce(merged), conflicts)
+    // What an earlier attempt has changed is no part of the merged write.
+    if (attempt.number > 1 && remote.local && 'local' in steps[0]!.outcome)
+      await markSuperseded(box, ledger, held, remote.local).catch(engine.report)
     await box.publish(next, rejections, held)
     return []
   }

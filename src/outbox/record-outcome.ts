@@ -29,8 +29,11 @@ export async function recordSuccess(
       }
     : { ...(await remoteOf(box, outcome as WriteConflict)), hasOthersChanges: true }
   await ifStillOldest(box, attempt, async (ledger, held) => {
+    // Taking on the changes of others now would hide a clash with them.
+    const isMixed = base.hasOthersChanges || ledger.base.hasOthersChanges
+    const rebase = isMixed ? undefined : outbox.options.rebaser?.(write.local, base.local)
     const rebased = (next: QueuedWrite): QueuedWrite => {
-      const local = outbox.options.rebase?.(next.local, write.local, base.local) ?? next.local
+      const local = rebase?.(next.local) ?? next.local
       return local === next.local ? next : { ...next, local }
     }
     const waiting = behindOldest(box, ledger)
@@ -39,7 +42,7 @@ export async function recordSuccess(
     const isBehind =
       writes.length > 0 && writes.every((next, at) => next === waiting[at]) && !equal(base.local, write.local)
     const edited = isBehind ? write.local : undefined
-    const hasOthersChanges = isBehind && (base.hasOthersChanges || ledger.base.hasOthersChanges)
+    const hasOthersChanges = isBehind && isMixed
     if (outbox.rejected.ids.size > 0) await markSuperseded(box, ledger, held).catch(engine.report)
     await box.publish(newLedger({ ...base, edited, hasOthersChanges }, writes), [], held)
     // A crash while it was being rejected may have left it in both lists.

@@ -47,14 +47,14 @@ export async function retryRejected(
   finish: (value: unknown, current: unknown) => unknown,
   how: WaitOptions | undefined,
 ): Promise<{ result: Promise<WriteResult> }> {
-  const isEdit = edits.lens.get(base) !== undefined && edits.lens.get(value) !== undefined
+  const isEdit = edits.lens.get(value) !== undefined
   // As for an update, a key with no local value is fetched. One that the server lacks is written whole.
-  if (isEdit && !engine.memory.peek(id)) {
+  if (isEdit && edits.lens.get(base) !== undefined && !engine.memory.peek(id)) {
     await readOnce(engine, id, 'cached', () => {}).catch((error: unknown) => {
       if ((error as StoreError | undefined)?.code !== 'NO_DATA') throw error
     })
   }
-  const mend = (current: unknown): unknown => finish(edits.apply(base, value, current), current)
+  const mend = (current: unknown): unknown => finish(isEdit ? edits.apply(base, value, current) : value, current)
   const result = engine.change<WriteResult>(id, 'write', { writeId, mend, isEdit, wait: how?.wait })
   result.catch(() => {})
   await engine.underWay.stored()

@@ -74,10 +74,12 @@ export class WriteWork implements WritePort {
       const before = await writing(() => box.load(held))
       const record = await engine.source.recordToReplace(id, held)
       let base = before?.base ?? (await readBase(box.session, held, record))
-      let { value } = edit
+      let { value, isEdit } = edit
       if (edit.mend) {
         if (!(await writing(() => box.outbox.rejected.read(edit.writeId!, id, held)))) throw notRejected(edit.writeId!)
-        value = edit.mend(await engine.fromStored((before?.writes.at(-1) ?? base).local, key))
+        const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
+        value = edit.mend(current)
+        isEdit &&= box.outbox.edits.lens.get(current) !== undefined
       } else if (edit.make || edit.base !== undefined) {
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
         if (edit.make && (current !== undefined || edit.value === undefined)) {
@@ -90,7 +92,7 @@ export class WriteWork implements WritePort {
         else if (!equal(current, edit.base)) return ((this.current = current), 'write.diverged')
       }
       const made = box.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
-      const write = { ...made, ...(edit.isEdit && { isEdit: true }), ...(edit.mend && { isRetry: true }) }
+      const write = { ...made, ...(isEdit && { isEdit }), ...(edit.mend && { isRetry: true }) }
       const ledger = before ? { ...before, writes: [...before.writes, write] } : newLedger(base, [write])
       try {
         await box.save({ ...ledger, retried: edit.writeId }, held)
