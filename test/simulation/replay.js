@@ -1,4 +1,4 @@
-// Plays one seed of the simulation, and if it fails tells all that happened in it: replay.js <seed, such as 17 or c17>
+// Plays one seed of the simulation, and if it fails tells all that happened in it: replay.js <seed, such as 17, c17 or o17>
 import { simulate } from './simulate.js'
 
 try {

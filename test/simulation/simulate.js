@@ -3,8 +3,22 @@ import fc from 'fast-check'
 import { chanceOf } from './chance.js'
 import { CollectionRun } from './collection/run.js'
 import { script as collectionScript } from './collection/script.js'
+import { OrdinaryRun } from './ordinary/run.js'
+import { script as ordinaryScript } from './ordinary/script.js'
 import { Run } from './run.js'
 import { script } from './script.js'
+
+/** The kinds of run, by the prefix of their seeds. */
+export const KINDS = {
+  '': { title: 'Plain stores', Kind: Run, scripts: script },
+  c: { title: 'Collections', Kind: CollectionRun, scripts: collectionScript },
+  o: { title: 'Ordinary servers', Kind: OrdinaryRun, scripts: ordinaryScript },
+}
+
+export function partsOf(seed) {
+  const [, prefix, digits] = /^([co]?)(.*)$/.exec(seed)
+  return { prefix, number: Number(digits) }
+}
 
 const line = (value) => inspect(value, { breakLength: Infinity, depth: 5, compact: true })
 const brief = (_, value) => (value instanceof Error ? `${value.code ?? value.name}: ${value.message}` : value)
@@ -33,13 +47,12 @@ async function withSeededPlatform(seed, work) {
 }
 
 /**
- * Plays the run that a seed stands for, and gives its history. A number is a run of plain stores, and `'c17'` one of
- * collections. A failure's `story` tells all that happened in it.
+ * Plays the run that a seed stands for, and gives its history. A number is a run of plain stores, `'c17'` one of
+ * collections, and `'o17'` one against an ordinary server. A failure's `story` tells all that happened in it.
  */
 export async function simulate(seed) {
-  const [, prefix, digits] = /^(c?)(.*)$/.exec(seed)
-  const [Kind, scripts] = prefix ? [CollectionRun, collectionScript] : [Run, script]
-  const number = Number(digits)
+  const { prefix, number } = partsOf(seed)
+  const { Kind, scripts } = KINDS[prefix]
   const [[scheduler, { setting, steps }]] = fc.sample(fc.tuple(fc.scheduler(), scripts), { seed: number, numRuns: 1 })
   const run = new Kind(scheduler, setting)
   try {

@@ -1,8 +1,8 @@
 // Plays many seeds of the simulation, on every core unless JOBS says how many: soak.js [count] [first seed]
-// A first seed such as 1 plays plain stores, and c1 collections. With none, both kinds are played.
+// A first seed such as 1 plays plain stores, c1 collections, and o1 ordinary servers. With none, all are played.
 import { availableParallelism } from 'node:os'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
-import { simulate } from './simulate.js'
+import { KINDS, partsOf, simulate } from './simulate.js'
 
 const MOST_FAILURES_SHOWN = 20
 const LONGEST_RUN = 20_000
@@ -13,7 +13,10 @@ async function playShare({ prefix, first, end, stride, current }) {
     Atomics.store(current, 0, seed)
     totals.runs++
     try {
-      for (const { type } of await simulate(prefix + seed)) totals[type] = (totals[type] ?? 0) + 1
+      for (const { type, allowance } of await simulate(prefix + seed)) {
+        const name = allowance ? `Allowed: ${allowance}` : type
+        totals[name] = (totals[name] ?? 0) + 1
+      }
     } catch (error) {
       totals.failed++
       console.log(error.message.split('\n')[0])
@@ -40,8 +43,7 @@ function playInWorker(share) {
 }
 
 async function soak(count, firstSeed) {
-  const prefix = firstSeed.startsWith('c') ? 'c' : ''
-  const first = Number(firstSeed.slice(prefix.length))
+  const { prefix, number: first } = partsOf(firstSeed)
   const stride = Number(process.env.JOBS ?? availableParallelism())
   const started = Date.now()
   const shares = await Promise.all(
@@ -52,13 +54,15 @@ async function soak(count, firstSeed) {
   const sum = (name) => shares.reduce((total, share) => total + (share[name] ?? 0), 0)
   const seconds = Math.round((Date.now() - started) / 1000)
   console.log(
-    `${prefix ? 'Collections' : 'Plain stores'}: ${sum('call')} calls, ${sum('post')} posts, ${sum('fault')} storage faults and ${sum('died')} crashes in ${seconds} s`,
+    `${KINDS[prefix].title}: ${sum('call')} calls, ${sum('post')} posts, ${sum('fault')} storage faults and ${sum('died')} crashes in ${seconds} s`,
   )
+  for (const name of [...new Set(shares.flatMap(Object.keys))].sort())
+    if (name.startsWith('Allowed')) console.log(`${name}, ${sum(name)} times`)
   console.log(`${sum('runs') - sum('failed')} passed, ${sum('failed')} failed`)
   if (sum('failed') > 0) process.exitCode = 1
 }
 
 if (isMainThread) {
   const [count = 100_000, first] = process.argv.slice(2)
-  for (const seed of first ? [first] : ['1', 'c1']) await soak(Number(count), seed)
+  for (const seed of first ? [first] : ['1', 'c1', 'o1']) await soak(Number(count), seed)
 } else parentPort.postMessage(await playShare(workerData))

@@ -66,12 +66,16 @@ export class World {
     throw new Error('The stores never come to rest.')
   }
 
-  /** Runs all local work to its end while the network stands still. */
-  async withoutNetwork(check) {
+  drainLocal() {
+    return this.drain(({ isLocal }) => isLocal)
+  }
+
+  /** Runs all local work to its end, and then `work`, while the network stands still. */
+  async withoutNetwork(work) {
     let thaw
     this.#frozen = { thawed: new Promise((resolve) => (thaw = resolve)) }
-    await this.drain(({ isLocal }) => isLocal)
-    check()
+    await this.drainLocal()
+    await work()
     this.#frozen = undefined
     thaw()
   }
