@@ -49,5 +49,6 @@ export const browserRows = {
   'browser-hit': row('memory hit', 'hit'),
   'browser-cold': row('cold `get`, no storage', 'cold'),
   'browser-cold-stored': row('cold `get`, stored in IndexedDB before it resolves', 'coldStored'),
+  'browser-cold-burst': row('1,000 keys, read cold at once and stored in IndexedDB', 'coldBurst'),
   'browser-persist': row('persist one change among 10,000 keys in IndexedDB', 'persist'),
 }

@@ -2,7 +2,7 @@ import { persistQueryClientSave } from '@tanstack/query-persist-client-core'
 import localforage from 'localforage'
 import { createStore } from 'storechart'
 import { localforageStorage } from 'storechart/localforage'
-import { microsInTurn } from './measure.js'
+import { expectThat, microsEach, microsInTurn } from './measure.js'
 import { newClient, readRows } from './memory-rows.js'
 import { offline, postOf, primeAll } from './posts.js'
 import { runRounds } from './rounds.js'
@@ -49,6 +49,35 @@ const coldStored = {
   },
 }
 
-const rows = { hit: readRows.hit, cold: readRows.cold, persist, coldStored }
+const KEYS_AT_ONCE = 1000
+
+const coldBurst = {
+  async setUp() {
+    const storage = localforageStorage(localforage.createInstance({ name: 'burst' }))
+    const memory = { maxSize: KEYS_AT_ONCE }
+    const store = createStore({ name: 'burst', storage, memory, fetcher: async (id) => postOf(id) })
+    const opening = indexedDB.open('bare')
+    opening.addEventListener('upgradeneeded', () => opening.result.createObjectStore('posts'))
+    await new Promise((resolve) => opening.addEventListener('success', resolve))
+    let [next, read] = [0, 0]
+    const newIds = () => Array.from({ length: KEYS_AT_ONCE }, () => next++)
+
+    function putAll() {
+      const transaction = opening.result.transaction('posts', 'readwrite')
+      for (const id of newIds()) transaction.objectStore('posts').put(postOf(id), id)
+      return new Promise((resolve) => transaction.addEventListener('complete', resolve))
+    }
+    const getAll = () => ((read += KEYS_AT_ONCE), Promise.all(newIds().map((id) => store.get(id))))
+    return {
+      sides: { Storechart: () => microsEach(1, getAll), 'one bare transaction': () => microsEach(1, putAll) },
+      async tearDown() {
+        expectThat((await storage.list('burst/values/')).length === read, 'every key to be stored')
+        await store.close()
+      },
+    }
+  },
+}
+
+const rows = { coldBurst, hit: readRows.hit, cold: readRows.cold, persist, coldStored }
 
 export const run = (name) => runRounds(rows[name])
