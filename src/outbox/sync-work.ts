@@ -101,7 +101,9 @@ export class SyncWork implements SyncPort {
         if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
         // Counted before the post, so that a restart knows that the server may have it. A full disk must not stop it.
         await box.save({ ...ledger, attempts: attempt.number, hold: undefined }, held).catch(engine.report)
-        if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
+        // A tab that was frozen here may hold a write that another has since sent, and followed with newer ones.
+        const isStale = this.lock?.isLost && (await this.lock.isLost())
+        if (isStale || task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
         this.attempt = attempt
         task.send({ type: 'claim.ready' })
       })

@@ -33,8 +33,12 @@ export function recordSlot(storage: StorageAdapter, name: string, report: (error
       }
     },
     watch: (onChange) =>
-      storage.watch(path, ({ key = path, origin }) => {
-        if (key === path && origin !== records.origin && origin !== EVICTION) onChange()
-      }),
+      storage.watch(
+        path,
+        ({ key = path, origin }) => {
+          if (key === path && origin !== records.origin && origin !== EVICTION) onChange()
+        },
+        { onError: report, durable: true },
+      ),
   }
 }

@@ -39,6 +39,24 @@ withFreezableTabs('taking over from a frozen tab', notesPage, (newSite) => {
     expect(api.posts.map(({ value }) => value)).toEqual(['Milk', 'Milk', 'Tea', 'Jam'])
   })
 
+  test('a tab that froze just before its post does not make it after the other has sent a newer write', async () => {
+    const { api, other, survivor } = await openTabs({ paused: true })
+    await other.evaluate(async () => {
+      await app.notes.write('a', 'Milk')
+      app.stallUntilThaw('notes/outbox/')
+      app.notes.resume()
+    })
+    await soon(() => other.evaluate(() => app.stalled.length)).toBe(1)
+    const thaw = await other.freeze()
+    await survivor.evaluate(() => (app.notes.resume(), app.notes.write('a', 'Tea')))
+    await inTime(() => api.values.a).toBe('Tea')
+    const sent = [...api.posts]
+    await thaw()
+    await other.evaluate(() => app.notes.sync())
+    expect((await other.evaluate(() => app.notes.write('b', 'Jam'))).status).toBe('synced')
+    expect(api.posts.slice(sent.length)).toMatchObject([{ key: 'b' }])
+  })
+
   test('a write is delivered although its tab froze between storing it and telling of it', async () => {
     const { api, other, survivor } = await openTabs()
     await Promise.all([other, survivor].map((tab) => tab.evaluate(() => app.notes.sync())))

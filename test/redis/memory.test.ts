@@ -2,6 +2,7 @@ import { createStore, WriteConflict, WriteRejected } from 'storechart'
 import { createCollection } from 'storechart/collection'
 import { redisStorage } from 'storechart/redis'
 import { boundedStorage } from 'storechart/storage'
+import { createValueStore } from 'storechart/value'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { hear } from '../storage/hear.js'
 import { clients } from './clients.js'
@@ -71,6 +72,15 @@ withRedis('a Redis with a memory limit', () => {
     expect(errors).toEqual([])
     await client.config('SET', 'maxmemory', '50mb', 'maxmemory-policy', 'allkeys-lru')
     await soon(async () => (await store.write('a', 'Tea'), expect(errors).toEqual([EVICTS])))
+  })
+
+  test('a value store is told once of one that may evict', async () => {
+    const storage = redisStorage(clients.ioredis((await limitedTo('50mb', 'allkeys-lru')).port))
+    const errors: string[] = []
+    const volume = createValueStore({ name: 'volume', storage, onError: (error: any) => errors.push(error.message) })
+    onTestFinished(volume.close)
+    for (const level of [1, 2]) await volume.set(level)
+    expect(errors).toEqual([EVICTS])
   })
 
   test('a store works where INFO is forbidden', async () => {
