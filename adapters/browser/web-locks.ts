@@ -29,12 +29,12 @@ export function takeWebLock(name: string, how: WebLockOptions = {}): Promise<Sto
   })
 }
 
-/** Asks the browser whether this tab or worker holds a lock. A lock of a name of its own shows which client it is. */
-export async function holdsWebLock(name: string): Promise<boolean> {
+/** Asks the browser which of these locks this tab or worker holds. A lock of a name of its own shows which client it is. */
+export async function holdsWebLocks(names: string[]): Promise<boolean[]> {
   const own = `storechart-self ${randomName()}`
   const { held = [] } = await navigator.locks.request(own, {}, () => navigator.locks.query())
-  const holderOf = (wanted: string): string | undefined => held.find((lock) => lock.name === wanted)?.clientId
-  return holderOf(name) === holderOf(own)
+  const holders = new Map(held.map(({ name, clientId }) => [name, clientId]))
+  return names.map((name) => holders.get(name) === holders.get(own))
 }
 
 export function randomName(): string {

@@ -1,6 +1,7 @@
 import { isObject } from '../../src/check-options.js'
 import type { Encoded } from '../../src/storage/index.js'
-import { FORMAT, NAMESPACE, type RecordTable, unreadable } from '../browser/record-table.js'
+import { grouped } from '../browser/grouped.js'
+import { FORMAT, NAMESPACE, type RecordTable, type Terms, unreadable } from '../browser/record-table.js'
 import type { Transact } from './connection.js'
 
 // A record lies on one of three shelves, so that eviction finds its candidates by key alone. Every change is one
@@ -12,6 +13,15 @@ const SHELVES = [DURABLE, LARGE, SMALL]
 
 /** From about this size Chromium gives a value a file of its own, whose room comes back as soon as it is deleted. */
 const LARGE_FROM = 65_536
+
+/** Listing a key costs less than asking for it by about this much. So from this many keys of one folder, listing may pay. */
+const LISTED_PER_REQUEST = 16
+
+interface Put {
+  readonly key: string
+  readonly data: Encoded
+  readonly terms: Terms
+}
 
 const shelfFor = (data: Encoded): string => (data.length < LARGE_FROM ? SMALL : LARGE)
 
@@ -35,19 +45,57 @@ export function indexedTable(transact: Transact): RecordTable {
     return transact({ durable: true }, (store) => (cached.forEach((key) => store.delete(key)), () => true))
   }
 
+  /** Those of `keys` that a listing does not show to be missing. */
+  async function mayExist(keys: string[]): Promise<string[]> {
+    const folders = new Map<string, string[]>()
+    for (const key of keys) {
+      const folder = key.slice(0, key.lastIndexOf('/') + 1)
+      if (!folders.get(folder)?.push(key)) folders.set(folder, [key])
+    }
+    const crowded = [...folders.values()].filter(({ length }) => length >= LISTED_PER_REQUEST)
+    if (crowded.length === 0) return keys
+    const missing = await transact({}, (store) => {
+      const listings = crowded.map((group) => missingAmong(store, group))
+      return () => new Set(listings.flatMap((listing) => listing()))
+    })
+    return keys.filter((key) => !missing.has(key))
+  }
+
+  const getItem = grouped(async (asked: string[]) => {
+    const keys = await mayExist([...new Set(asked)])
+    const items =
+      keys.length === 0
+        ? []
+        : await transact({}, (store) => {
+            const requests = keys.map((key) => SHELVES.map((shelf) => store.get(shelf + key)))
+            return () =>
+              Promise.all(
+                requests.map(async (some) =>
+                  (await Promise.all(some.map(valueOf))).find((found) => found !== undefined),
+                ),
+              )
+          })
+    const byKey = new Map(keys.map((key, at) => [key, items[at]]))
+    return asked.map((key) => byKey.get(key))
+  })
+
+  function putAll(puts: Put[]): Promise<void[]> {
+    const { durable } = puts[0]!.terms
+    // Twice, so that no lock's answer has grown old while another's was awaited.
+    const fenceAll = (): Promise<unknown> => Promise.all(puts.map(({ terms }) => terms.fence()))
+    return transact({ durable, fence: async () => void (await fenceAll().then(fenceAll)) }, (store) => {
+      for (const { key, data } of puts) put(store, durable ? DURABLE : shelfFor(data), key, { format: FORMAT, data })
+      return () => []
+    })
+  }
+  const [putCached, putDurable] = [grouped(putAll), grouped(putAll)]
+
   return {
     async get(key) {
-      const item = await transact({}, (store) => {
-        const requests = SHELVES.map((shelf) => store.get(shelf + key))
-        return async () => (await Promise.all(requests.map(valueOf))).find((found) => found !== undefined)
-      })
+      const item = await getItem(key)
       return item === undefined ? undefined : dataOf(key, item)
     },
-    put: (key, data, terms) =>
-      transact(
-        terms,
-        (store) => (put(store, terms.durable ? DURABLE : shelfFor(data), key, { format: FORMAT, data }), () => {}),
-      ),
+    put: (key, data, terms) => (terms.durable ? putDurable : putCached)({ key, data, terms }),
     delete: (key, terms) =>
       transact(terms, (store) => {
         const counts = SHELVES.map((shelf) => store.count(shelf + key))
@@ -87,6 +135,20 @@ export function indexedTable(transact: Transact): RecordTable {
       // In Chromium, deleting a small record takes room until the browser compacts its files. More would not help.
       return (await evictFrom(SMALL, count)) && !((await usage()) > before)
     },
+  }
+}
+
+/** Lists the range that `keys` span. What it returns gives those that are on no shelf, or none if the range held too many to list. */
+function missingAmong(store: IDBObjectStore, keys: string[]): () => string[] {
+  const sorted = keys.toSorted()
+  const limit = keys.length * LISTED_PER_REQUEST
+  const requests = SHELVES.map((shelf) =>
+    store.getAllKeys(IDBKeyRange.bound(shelf + sorted[0]!, shelf + sorted.at(-1)!), limit),
+  )
+  return () => {
+    if (requests.some(({ result }) => result.length === limit)) return []
+    const listed = new Set(requests.flatMap(({ result }) => result.map((key) => (key as string).slice(DURABLE.length))))
+    return keys.filter((key) => !listed.has(key))
   }
 }
 

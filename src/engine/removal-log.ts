@@ -25,6 +25,8 @@ export class RemovalLog {
   private readonly records: Records
   private readonly path: string
   private readonly report: (error: unknown) => void
+  private lastRead: Promise<unknown> = Promise.resolve()
+  private nextRead: Promise<RemovalRecord> | undefined
 
   constructor(records: Records, report: (error: unknown) => void) {
     this.records = records
@@ -32,7 +34,13 @@ export class RemovalLog {
     this.report = report
   }
 
-  async read(held?: Held): Promise<RemovalRecord> {
+  /** Every fetch reads this one record, and a storage takes a record's calls in turn. So those that wait share a read. */
+  read(): Promise<RemovalRecord> {
+    const start = (): Promise<RemovalRecord> => ((this.nextRead = undefined), this.load())
+    return (this.nextRead ??= this.lastRead = this.lastRead.then(start, start))
+  }
+
+  private async load(held?: Held): Promise<RemovalRecord> {
     const isWhole = (record: RemovalRecord): boolean => record.count >= 0 && Array.isArray(record.marks)
     try {
       return (await this.records.read(this.path, isWhole, held)) ?? EMPTY
@@ -53,7 +61,7 @@ export class RemovalLog {
   async change(patch: (record: RemovalRecord) => Partial<RemovalRecord>): Promise<void> {
     const held = { lock: await this.records.storage.lock(this.path) }
     try {
-      const record = await this.read(held)
+      const record = await this.load(held)
       // It holds none of the user's values, so stores of every version may change it.
       const next = { ...record, ...patch(record), version: 0 }
       await this.records.write(this.path, next, held, next.invalidatedAll === true)

@@ -53,6 +53,56 @@ inChromium("the browser's database", notesPage, (newSite) => {
     expect(new Set(touched)).toEqual(new Set(['notes/outbox/', 'notes/outbox/a', 'notes/rejected/']))
   })
 
+  test('keys that are read cold at once share a few transactions, and are all stored', async () => {
+    const tab = await (await newSite()).openTab()
+    const [transactions, stored] = await tab.evaluate(async () => {
+      app.start({ fetcher: (key) => key })
+      let count = 0
+      const begin = Reflect.get(IDBDatabase.prototype, 'transaction')
+      IDBDatabase.prototype.transaction = function (...given) {
+        count++
+        return begin.apply(this, given)
+      }
+      await Promise.all(Array.from({ length: 300 }, (_, key) => app.notes.get(key)))
+      return [count, (await app.storage.list('notes/values/')).length]
+    })
+    expect(stored).toBe(300)
+    expect(transactions).toBeLessThan(300)
+  })
+
+  test.each([1, 30])('reads made at once each get their own record, with every %ith asked for', async (step) => {
+    const tab = await (await newSite()).openTab()
+    const numbers = Array.from({ length: 1200 }, (_, n) => n)
+    const asked = numbers.filter((n) => n % step === 0)
+    const found = await tab.evaluate(
+      async ([all, some]) => {
+        const storage = app.localforageStorage()
+        await Promise.all(all.filter((n) => n % 7 > 0).map((n) => storage.set(`a/${n}`, n, { durable: n % 11 === 0 })))
+        return Promise.all(some.map((n) => storage.get(`a/${n}`)))
+      },
+      [numbers, asked],
+    )
+    expect(found).toEqual(asked.map((n) => (n % 7 > 0 ? n : undefined)))
+  })
+
+  test('a change under a lost lock fails alone, and those made with it are stored', async () => {
+    const tab = await (await newSite()).openTab()
+    const outcomes = await tab.evaluate(async () => {
+      const storage = app.localforageStorage()
+      const lock = { release: async () => {}, isLost: async () => true }
+      const results = await Promise.allSettled([
+        storage.set('a', 1),
+        storage.set('b', 1, { lock }),
+        storage.set('c', 1),
+      ])
+      return [results.map(({ status }) => status), await storage.list('')]
+    })
+    expect(outcomes).toEqual([
+      ['fulfilled', 'rejected', 'fulfilled'],
+      ['a', 'c'],
+    ])
+  })
+
   test('a durable change is flushed, and a cached one is not', async () => {
     const tab = await (await newSite()).openTab()
     const asked = await tab.evaluate(async () => {
