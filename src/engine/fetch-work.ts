@@ -189,7 +189,7 @@ export class FetchWork implements FetchPort {
 
   emitUnsynced(): void {
     const { audience, sends } = this.session
-    this.conclude(audience.takeWaiting(), { type: 'error', error: sends.lastError, origin: 'updater' })
+    this.conclude(audience.takeWaiting(), { type: 'error', error: sends.lastError, origin: 'updater' }, true)
   }
 
   refuse(code: 'CLEARED' | 'CANCELLED'): void {
@@ -244,14 +244,14 @@ export class FetchWork implements FetchPort {
   }
 
   /** Tells readers of an outcome with no value, and sends those that may still use a local copy to look for one. */
-  private conclude(readers: Reader[], response: Response): void {
+  private conclude(readers: Reader[], response: Response, isPending = false): void {
     const { session } = this
     const { audience, engine } = session
     const failure = response.type === 'error' ? { error: response.error } : undefined
     audience.tell(readers, response)
     for (const reader of readers) {
       if (reader.audience !== audience || reader.hasData || reader.group) continue
-      if (!failure || reader.fallback || (engine.traits.holdsBackStale && reader.policy !== 'fresh')) {
+      if (!failure || reader.fallback || ((isPending || engine.traits.holdsBackStale) && reader.policy !== 'fresh')) {
         const policy = failure ? 'after-failure' : 'after-no-news'
         const lookup = { policy, refresh: false, once: reader.kind === 'once' } as const
         if (failure) reader.failure = failure

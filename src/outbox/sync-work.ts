@@ -202,6 +202,8 @@ export class SyncWork implements SyncPort {
           `${slowness} ${timeout} ms. The write is kept, and will be tried again.`,
         )
         task.abort((this.timeoutError = error))
+        // A frozen tab is taken over only by one that waits for its lock, so that wait goes on with no back-off.
+        if (!this.lock && !this.attempt) this.askForTurn()
         session.send({ type: 'attempt.failed', parcel: error })
       })
       task.stopTimer = outbox.sending.adoptTimeout(timer)

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { answer, fail, valuesOf, writeOffline } from '../kit/calls.js'
 import { opened } from '../kit/listen.js'
 import { reasonOf, settle } from '../kit/promises.js'
-import { faultyStorage } from '../kit/storages.js'
+import { deafTo, faultyStorage } from '../kit/storages.js'
 import { openMutableStore, openStore, sharedPlace } from '../kit/stores.js'
 
 function twoStores(first = {}, second = {}) {
@@ -141,4 +141,29 @@ test('a read-only store on the same name does not overwrite a pending write', as
   await reasonOf(openStore({ ...place, fetcher: () => 'remote' }).store.fresh('k'))
   await settle()
   expect([await writer.get('k'), valuesOf(await writer.pendingWrites())]).toEqual(['mine', ['mine']])
+})
+
+test('a store goes on waiting for another’s long post with no back-off, so that it can take over at once', async () => {
+  const { one, two, updater, clock } = twoStores(
+    { syncRetry: { timeout: Infinity } },
+    { syncRetry: { baseDelay: 1e9, maxDelay: 1e9 } },
+  )
+  await one.store.write('k', 'a', { wait: 'local' })
+  await updater.next()
+  void two.store.sync()
+  await settle()
+  await clock.advance(200_000)
+  await one.store.close()
+  await settle()
+  expect(valuesOf(updater.calls)).toEqual(['a', 'a'])
+})
+
+test('a read that meets another’s unsent write only as it is about to fetch gives that write', async () => {
+  const place = { ...sharedPlace(), paused: true }
+  const one = openMutableStore(place).store
+  const deaf = deafTo(place.storage)
+  const lock = async (name, how) => (name.includes('/fetch/') && (await one.write('k', 1)), deaf.lock(name, how))
+  const two = openMutableStore({ ...place, storage: { ...deaf, lock } }).store
+  await two.update('k', (count) => count + 1)
+  expect(valuesOf(await two.pendingWrites())).toEqual([1, 2])
 })
