@@ -1,6 +1,5 @@
 import { show } from '../../src/check-options.js'
 import { StoreError } from '../../src/index.js'
-import { checkKey } from '../../src/storage/check-key.js'
 import { type Connection, keysAt, type Keyspace, keyspaceAt } from './keyspace.js'
 import type { Notice } from './notice-feed.js'
 import { messageOf, redisError } from './redis-error.js'
@@ -97,7 +96,8 @@ export function prefixedKeyspace(keyPrefix: string, base: string, connection: Co
       await prefixed.clear(prefix, how)
     },
     follow,
-    lock: async (name, options) => (checkKey(name), (await placeOf(name)).lock(name, options)),
+    // The lock itself refuses a name that is no text.
+    lock: async (name, options) => (await placeOf(String(name))).lock(name, options),
   }
 
   async function list(prefix: string): Promise<string[]> {
