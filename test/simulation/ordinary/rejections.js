@@ -39,7 +39,10 @@ function hasCause(item, { write, edit, changes }, { isChecking }) {
 
 function excuseFor(item, { write, edit, changes }, rules) {
   const isRepeated = ({ field, to }) =>
-    item.edits.some(({ kind, at, after }) => kind === 'whole' && at <= edit.at && meaningOf(after, field) === to)
+    item.edits.some(
+      ({ kind, at, after }) =>
+        kind === 'whole' && at <= edit.at && [after, write.value].some((value) => meaningOf(value, field) === to),
+    )
   const carried = item.drops.flatMap((other) => (other.edit.at < edit.at ? other.changes.filter(isRepeated) : []))
   if (hasCause(item, { write, edit, changes: carried }, rules)) return CARRIED
   if (changes.some((change) => item.isRemadeWith(change))) return REMADE
