@@ -83,13 +83,12 @@ function isColleagues(item, { field, version }) {
 
 function excuseForClash(item, { field, from, to, version }, sets, rules) {
   if (item.isRemadeWith({ field, to })) return REMADE
-  // The version that such a request is answered with vouches for the colleague's change too.
-  const isUnchecked = ({ at, request, before }) =>
-    at <= version.at && request && before && meaningOf(before, field) === from && !isConditional(request)
-  if (rules.send === 'changes' && item.versions.some(isUnchecked)) return "send: 'changes' has no version to name"
+
+  if (rules.send === 'changes' && mayLackVersion(item, rules) && wentUnchecked(item, { field, from, version }))
+    return "send: 'changes' has no version to name"
   if (wasBlind(field, sets, rules)) return BLIND
   const made = item.versions.findLast(({ at, before }) => !before && at < version.at)
-  const firstRead = made.request && item.readAfterInsert(made)
+  const firstRead = made.request?.method === 'POST' && item.readAfterInsert(made)
   if (firstRead && item.valueAt(field, firstRead.servedAt) === from)
     return "a colleague's edit passes for the server's part in an insert"
   const seemsArrived = (set) => set.edit.at < version.at && set.to === meaningOf(version.before, set.field)
@@ -98,6 +97,20 @@ function excuseForClash(item, { field, from, to, version }, sets, rules) {
   // Once the client has written, its base may be what it sent.
   const hasWritten = item.edits[0].at < sets.at(-1).edit.at
   if (from === undefined && hasWritten) return 'a field that the colleague removed looks write-only'
+}
+
+/** Whether a request with no version met the colleague's value. The version in its reply then vouches for that too. */
+function wentUnchecked({ versions }, { field, from, version }) {
+  return versions.some(
+    ({ at, request, before }) =>
+      at <= version.at && request && before && meaningOf(before, field) === from && !isConditional(request),
+  )
+}
+
+/** An item that was read has its `lock_version`. A tag is missing after a list, a bare receipt or a proxy's weakening. */
+function mayLackVersion({ versions }, { checks, isCollection, reply, tagsReceipts }) {
+  if (checks === 'lock_version') return versions[0].request !== undefined
+  return checks === 'weakened' || isCollection || (!tagsReceipts && (reply === 'empty' || reply === 'receipt'))
 }
 
 export function wasBlind(field, sets, { hasSummaries, isCollection }) {
@@ -109,14 +122,19 @@ function excuseForRace(item, { field, to, version: { request, before } }, { isCh
   if (read && item.valueAt(field, read.servedAt) === to) return 'a write falls between the read and the write'
 }
 
-function excuseForUndoing(item, { field, to, version: { request } }, { send }) {
+function excuseForUndoing(item, change, { send }) {
+  const {
+    field,
+    to,
+    version: { request },
+  } = change
   if (item.isRemadeWith({ field, to })) return REMADE
   const read = item.readBefore(request)
   const isSiblingEdited = FIELDS.some(
     (other) =>
       other !== field && other.startsWith('meta.') && item.sets.get(other).some(({ edit }) => edit.at < request.at),
   )
-  if (send === 'changes' && !read && !isConditional(request) && field.startsWith('meta.') && isSiblingEdited)
+  if (send === 'changes' && !read && wentUnchecked(item, change) && field.startsWith('meta.') && isSiblingEdited)
     return "send: 'changes' names a nested object whole"
 }
 

@@ -85,10 +85,21 @@ export class ItemHistory {
     )
   }
 
-  /** The last read with which an attempt at an insert learned what it had made. */
-  readAfterInsert({ request: { write }, after }) {
-    const { attempt, at } = this.#history.findLast((one) => one.write === write)
-    return this.#history.findLast((one) => one.attempt === attempt && one.at > at && one.id === String(after.id))
+  /** The last read with which an attempt at an insert learned what it had made. Such an attempt does not write the row. */
+  readAfterInsert({ at, after }) {
+    const requests = this.#history.filter((one) => one.at > at && one.id === String(after.id))
+    const { attempt = Infinity } = requests.find(({ type }) => type === 'post') ?? {}
+    return requests.findLast((one) => one.attempt < attempt && one.heardAt)
+  }
+
+  /** Whether a conflict over an earlier write showed this value, which the colleague changed again before the edit. */
+  wasShownByConflict({ field, to, edit }) {
+    const history = this.#history
+    const isRefusal = ({ type, servedAt }) => type === 'post' && [409, 412].includes(history[servedAt]?.status)
+    const refusal = history.findLast((one) => one.at < edit.at && isRefusal(one) && one.body?.tag === this.tag)
+    const read = refusal && history.findLast((one) => one.attempt === refusal.attempt && one.type === 'fetch')
+    const isColleagues = this.colleagues.some(({ at }) => at > read?.servedAt && at < edit.at)
+    return isColleagues && this.valueAt(field, read.servedAt) === to
   }
 
   valueAt(field, time) {

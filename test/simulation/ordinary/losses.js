@@ -10,15 +10,21 @@ export function checkNothingIsLost(item, { coalesce, allow }) {
       const { edit, field, to, drops } = set
       if (!isAccepted(edit) || drops.length > 0 || wasHeld(item, set, earlier, later)) continue
       if (setsBack(set, earlier, coalesce) || (coalesce && givesWay(item, set, later))) continue
-      // An insert that finds a dropped one there cannot tell it from its own by a field that is never shown.
-      const isHidden =
-        field === 'secret' && item.sets.get('tag').some((made) => made.arrivedAt && made.drops.length > 0)
-      const isRemade = edit.kind === 'insert' && item.isRemadeWith(set)
-      assert.ok(isHidden || isRemade, `The edit at ${edit.at} set ${field} of ${item.tag} to ${to}, and that is lost.`)
-      allow(isHidden ? DROPPED_LATE : REMADE)
+      allow(
+        excuseFor(item, set) ??
+          assert.fail(`The edit at ${edit.at} set ${field} of ${item.tag} to ${to}, and that is lost.`),
+      )
     }
   }
   checkDeletes(item, coalesce)
+}
+
+function excuseFor(item, set) {
+  // An insert that finds a dropped one there cannot tell it from its own by a field that is never shown.
+  if (set.field === 'secret' && item.sets.get('tag').some((made) => made.arrivedAt && made.drops.length > 0))
+    return DROPPED_LATE
+  if (set.edit.kind === 'insert' && item.isRemadeWith(set)) return REMADE
+  if (item.wasShownByConflict(set)) return 'the colleague makes the same edit, and takes it back'
 }
 
 const isAccepted = ({ outcome, isQueued }) => outcome !== undefined || isQueued
