@@ -10,3 +10,8 @@ export function hasBrand(value: unknown, brand: symbol): boolean {
 export function addBrand<T extends object>(value: T, brand: symbol): T {
   return Object.defineProperty(value, brand, { value: true })
 }
+
+/** `instanceof` for the class `asked`: by the brand if it is `base` itself, and as usual for a subclass. */
+export function isInstance(asked: unknown, base: unknown, value: unknown, brand: symbol): boolean {
+  return asked === base ? hasBrand(value, brand) : Function.prototype[Symbol.hasInstance].call(asked, value)
+}

@@ -1,4 +1,5 @@
 import { keyMachine } from '../machines/key/key-machine.js'
+import { ActorPool } from './engine/actor-pool.js'
 import { Engine } from './engine/engine.js'
 import { settingsOf } from './engine/settings.js'
 import { storeMethods } from './engine/store-methods.js'
@@ -17,5 +18,6 @@ import type { Store } from './store.js'
 export function createStore<K = Key, R = unknown, L = Fetched<R>, V = L>(
   options: StoreOptions<K, R, L, V>,
 ): Store<K, V, Fetched<R>> {
-  return storeMethods(new Engine(settingsOf(options), keyMachine)) as Store<K, V, Fetched<R>>
+  const engine = new Engine(settingsOf(options), keyMachine, (parts) => new ActorPool(parts))
+  return storeMethods(engine) as Store<K, V, Fetched<R>>
 }

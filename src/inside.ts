@@ -5,7 +5,8 @@ import { CORE, type Core } from './collection/core.js'
 import { isProvisional, type ItemEntry, type ListEntry } from './collection/entries.js'
 import type { ItemId } from './collection/remote.js'
 import type { Copy } from './engine/copy.js'
-import { ENGINE, type Engine } from './engine/engine.js'
+import type { PooledEngine } from './engine/actor-pool.js'
+import { ENGINE } from './engine/engine.js'
 import { storeMethods } from './engine/store-methods.js'
 import { keyId, keyOf } from './key-id.js'
 import type { MutableStore } from './mutable-store.js'
@@ -69,12 +70,12 @@ export class Inside {
       >
     | undefined
   readonly machineId: string
-  private readonly engine: Engine
+  private readonly engine: PooledEngine
   private readonly core: Core | undefined
   private readonly origins = new WeakMap<Copy, Origin>()
 
   constructor(owner: object) {
-    const { [ENGINE]: engine, [CORE]: core } = owner as { [ENGINE]: Engine; [CORE]?: Core }
+    const { [ENGINE]: engine, [CORE]: core } = owner as { [ENGINE]: PooledEngine; [CORE]?: Core }
     this.engine = engine
     this.core = core
     this.store = owner as Store<unknown, unknown>

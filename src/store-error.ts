@@ -1,4 +1,4 @@
-import { addBrand, hasBrand } from './brand.js'
+import { addBrand, isInstance } from './brand.js'
 
 /** Why a call failed. Later releases may add codes. */
 export type StoreErrorCode =
@@ -39,7 +39,7 @@ export class StoreError extends Error {
   }
 
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return this === StoreError ? hasBrand(value, BRAND) : Function.prototype[Symbol.hasInstance].call(this, value)
+    return isInstance(this, StoreError, value, BRAND)
   }
 }
 

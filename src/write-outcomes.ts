@@ -1,4 +1,4 @@
-import { addBrand, hasBrand } from './brand.js'
+import { addBrand, isInstance } from './brand.js'
 import { anAmount, checkOption } from './check-options.js'
 import { messageOf } from './store-error.js'
 
@@ -22,10 +22,6 @@ function addAnswer(error: Error, ...causes: unknown[]): void {
     (cause) => typeof cause?.status === 'number' && cause instanceof Error,
   )
   if (answer) Object.assign(error, { status: answer.status, body: answer.body })
-}
-
-function isInstance(asked: unknown, base: unknown, value: unknown, brand: symbol): boolean {
-  return asked === base ? hasBrand(value, brand) : Function.prototype[Symbol.hasInstance].call(asked, value)
 }
 
 /**

@@ -7,7 +7,8 @@ import {
   type StorageOptions,
 } from '../../src/storage/index.js'
 import { browserError, lostLockError } from './browser-errors.js'
-import { createChangeChannel, type Notice } from './change-channel.js'
+import { createChangeChannel } from './change-channel.js'
+import type { Notice } from './change-message.js'
 import { withRoom } from './make-room.js'
 import { createFreezeGate } from './freeze-gate.js'
 import { hearPageEvents, type WebArea } from './page-events.js'

@@ -1,4 +1,4 @@
-import type { Notice } from './change-channel.js'
+import type { Notice } from './change-message.js'
 
 export interface FreezeGate {
   /** Follows the page's freezing and resuming, until the returned function is called. */

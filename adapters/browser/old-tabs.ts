@@ -1,4 +1,4 @@
-import type { Message } from './change-channel.js'
+import type { Message } from './change-message.js'
 import { stopwatch, tick } from './timing.js'
 import { randomName, takeWebLock } from './web-locks.js'
 

@@ -1,4 +1,4 @@
-import type { Notice } from './change-channel.js'
+import type { Notice } from './change-message.js'
 import { NAMESPACE } from './record-table.js'
 
 /** Where a storage's records may lie in Web Storage. */

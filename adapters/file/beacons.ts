@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from 'node:fs'
 import { extname, join } from 'node:path'
+import type { BeaconKind } from './beacon-kind.js'
 import { attempt, hasCode } from './fs-errors.js'
 import { heldFileBeacon } from './held-file-beacon.js'
 import { createLanes } from './lanes.js'
@@ -10,13 +11,6 @@ import { socketBeacon } from './socket-beacon.js'
 export const BEACON_NAME = /[\da-f]{20}\.(?:sock|held|pid)/
 /** A beacon that is being lit looks dead for an instant, so one that nothing names is removed only at this age. */
 const ORPHAN_AFTER = 60_000
-
-/** A way for a file to show whether its maker is alive. */
-export interface BeaconKind {
-  /** Makes the file, and gives the function that puts it out. */
-  light(folder: string, name: string): Promise<() => void>
-  isAlive(folder: string, name: string): Promise<boolean>
-}
 
 export interface Beacon {
   readonly name: string

@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync } from 'node:fs'
 import { join } from 'node:path'
-import type { BeaconKind } from './beacons.js'
+import type { BeaconKind } from './beacon-kind.js'
 import { attempt, hasCode } from './fs-errors.js'
 
 // Node passes these flags on, but has no names for them: libuv's UV_FS_O_EXLOCK, and O_EXLOCK of <sys/fcntl.h>.

@@ -1,7 +1,7 @@
 import { readFileSync, readlinkSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { hostname } from 'node:os'
 import { join } from 'node:path'
-import type { BeaconKind } from './beacons.js'
+import type { BeaconKind } from './beacon-kind.js'
 import { attempt, hasCode } from './fs-errors.js'
 
 const TOUCH_EVERY = 250

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { closeSync, existsSync, openSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
-import type { BeaconKind } from './beacons.js'
+import type { BeaconKind } from './beacon-kind.js'
 import { hasCode } from './fs-errors.js'
 
 const MAX_SOCKET_PATH = 100

@@ -1,5 +1,5 @@
 import type { ReadPolicy, ReadResponse } from '../read-response.js'
-import type { Lookup } from './context.js'
+import type { Lookup } from './lookup.js'
 
 /** What the chart carries from one piece of work to the next without looking inside: a reader, a caller, a value. */
 export interface Parcel {

@@ -2,15 +2,9 @@ import { assign, enqueueActions, raise } from 'xstate'
 import { leanSetup } from '../lean-setup.js'
 import { assignIfNew, inputOf, patchContext, raiseEvent } from '../prebuilt-actions.js'
 import { push, takeThrough } from '../queue.js'
-import {
-  type FetchRun,
-  isSameLookup,
-  type KeyContext,
-  type KeyInput,
-  type Lookup,
-  NEW_RUN,
-  NO_FINDINGS,
-} from './context.js'
+import { type KeyContext, type KeyInput, NO_FINDINGS } from './context.js'
+import { type FetchRun, NEW_RUN } from './fetch-run.js'
+import { isSameLookup, type Lookup } from './lookup.js'
 import type { Command, KeyEvent, Parcel } from './events.js'
 
 export interface Step {

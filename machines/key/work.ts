@@ -1,4 +1,5 @@
-import type { FetchRun, Lookup } from './context.js'
+import type { FetchRun } from './fetch-run.js'
+import type { Lookup } from './lookup.js'
 
 /**
  * The I/O that the charts call by name. A method starts its work and returns; what it learns comes back as an event.

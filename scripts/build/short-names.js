@@ -1,5 +1,6 @@
 // A minifier keeps the name of every property, because it cannot tell who else uses it. The type checker can.
 import { SyntaxKind } from 'typescript/ast'
+import { SymbolFlags } from 'typescript/sync'
 
 /** The classes in these files are in every bundle of a store, and no user sees them. */
 const INTERNAL = /\/src\/(engine\/|outbox\/|cache\/lru\.ts)/
@@ -92,11 +93,14 @@ function meaningOf(checker, given, namesakes) {
   const nodes = declarations.filter(({ path }) => INTERNAL.test(path)).map((handle) => handle.resolve())
   const declared = namesakes.filter((member) => nodes.includes(member))
   if (declared.length > 0) return { member: declarations.length === 1 && declared[0], possible: declared }
-  const fits = (member) => checker.isTypeAssignableTo(checker.getTypeAtLocation(member.parent), type)
-  // Whether a generic class fits depends on its arguments.
-  return {
-    possible: namesakes.filter((member) => !isPrivate(member) && (member.parent.typeParameters || fits(member))),
+  function fits({ parent }) {
+    const instance = checker.getTypeAtLocation(parent)
+    if (!parent.typeParameters) return checker.isTypeAssignableTo(instance, type)
+    // Whether a generic class fits depends on its arguments, so it may unless it lacks a property.
+    const needed = checker.getPropertiesOfType(type).filter(({ flags }) => !(flags & SymbolFlags.Optional))
+    return needed.every(({ name }) => checker.getPropertyOfType(instance, name))
   }
+  return { possible: namesakes.filter((member) => !isPrivate(member) && fits(member)) }
 }
 
 /** Gives the first name that none of the classes has yet. */

@@ -1,5 +1,5 @@
 import type { DataResponse } from '../../machines/read-response.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { Turnstile } from '../engine/key-locks.js'
 import { readOnce } from '../engine/read-methods.js'
 import { keyId, keyOf } from '../key-id.js'
@@ -36,7 +36,7 @@ export class Core {
   readonly options: CoreOptions
   readonly store: MutableStore<unknown, unknown>
   readonly outbox: Outbox
-  readonly engine: Engine
+  readonly engine: PooledEngine
   readonly book: IdBook
   readonly rounds: Rounds
   readonly checks: Checks

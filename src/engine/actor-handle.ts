@@ -1,15 +1,15 @@
 import { isObject, invalidOption, show } from '../check-options.js'
 import type { KeyActor } from '../key-actor.js'
 import { guarded, type Listener, observerOf, type Subscription } from '../stream.js'
+import type { PooledEngine } from './actor-pool.js'
 import type { Reader } from './audience.js'
-import type { Engine } from './engine.js'
 import type { KeySession, KeySnapshot } from './key-session.js'
 
 /** What each event that a handle takes does. It gets the event's other members. */
 export type HandleEvents = Record<string, (fields: Record<string, unknown>) => unknown>
 
 /** An actor ref for a key, which finds the key's actor anew whenever the registry has stopped the last one. */
-export function actorHandle(engine: Engine, id: string, events: HandleEvents): KeyActor<unknown, unknown> {
+export function actorHandle(engine: PooledEngine, id: string, events: HandleEvents): KeyActor<unknown, unknown> {
   let session: KeySession | undefined
   let clears = engine.clears
 

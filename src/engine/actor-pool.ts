@@ -5,33 +5,53 @@ import type { KeysWork } from '../../machines/registry/work.js'
 import { keyOf } from '../key-id.js'
 import { messageOf, StoreError } from '../store-error.js'
 import type { Reader } from './audience.js'
-import type { ChangeCommand } from './change-work.js'
+import { type ChangeCommand, ChangeWork } from './change-work.js'
 import { clearAll } from './clear-all.js'
 import type { Engine } from './engine.js'
-import { KeySession } from './key-session.js'
+import { FetchWork } from './fetch-work.js'
+import { KeySession, type Supervisor } from './key-session.js'
+import { ReadWork } from './read-work.js'
+import type { SessionWork } from './session-work.js'
 
 export interface Delivery {
   readonly id: string
   readonly event: KeyEvent
 }
 
+/** What a mutable store's keys do besides. */
+export interface Writers {
+  forKey(session: KeySession): Pick<SessionWork, 'writes' | 'sends' | 'outbox'>
+  /** Drops every key's pending and rejected writes. */
+  eraseAll(sessions: ReadonlyMap<string, KeySession>): Promise<void>
+}
+
+/** An engine with its key actors in reach. */
+export type PooledEngine = Engine<ActorPool>
+
 /** The registry's key actors, by key. */
-export class ActorPool implements KeysWork {
+export class ActorPool implements KeysWork, Supervisor {
   readonly sessions = new Map<string, KeySession>()
   /** Those with nothing to do, the longest resting first. */
   private readonly resting = new Set<KeySession>()
   private readonly engine: Engine
+  private readonly writers: Writers | undefined
   private onEmpty: (() => void) | undefined
 
-  constructor(engine: Engine) {
+  constructor(engine: Engine, writers?: Writers) {
     this.engine = engine
+    this.writers = writers
   }
 
   /** The key's one actor. Its key is decoded from the id, so a caller who changes the object later changes nothing. */
   acquire(id: string): KeySession {
     let session = this.sessions.get(id)
-    if (!session) this.sessions.set(id, (session = new KeySession(this.engine, id, keyOf(id))))
+    if (!session) this.sessions.set(id, (session = new KeySession(this.engine, this, id, keyOf(id))))
     return session
+  }
+
+  workFor(session: KeySession): SessionWork {
+    const reading = { reads: new ReadWork(session), changes: new ChangeWork(session), fetches: new FetchWork(session) }
+    return Object.assign(reading, this.writers?.forKey(session)) as SessionWork
   }
 
   deliver({ id, event }: Delivery): void {
@@ -55,11 +75,6 @@ export class ActorPool implements KeysWork {
     this.sessions.delete(session.id)
     session.dispose()
     if (this.sessions.size === 0) this.onEmpty?.()
-  }
-
-  /** Fails an actor whose work has thrown where no chart expects it, as if it had thrown in an action. */
-  crash(session: KeySession, error: unknown): void {
-    session.actor.send({ type: 'xstate.error.actor.work', error } as never)
   }
 
   restart(actorId: string, cause: unknown): void {
@@ -90,7 +105,7 @@ export class ActorPool implements KeysWork {
 
   clearAll(command: ChangeCommand): void {
     const { registry } = this.engine
-    void clearAll(this.engine, command.discardWrites)
+    void clearAll(this.engine, this.sessions, command.discardWrites, async () => this.writers?.eraseAll(this.sessions))
       .finally(() => registry.send({ type: 'keys.cleared' }))
       .then(command.caller.resolve, command.caller.reject)
   }

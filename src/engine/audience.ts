@@ -1,4 +1,4 @@
-import { isSameLookup, type Lookup } from '../../machines/key/context.js'
+import { isSameLookup, type Lookup } from '../../machines/key/lookup.js'
 import type { ReadPolicy, ReadResponse } from '../../machines/read-response.js'
 import { StoreError } from '../store-error.js'
 

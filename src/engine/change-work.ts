@@ -1,7 +1,7 @@
 import type { ChangeWork as ChangePort } from '../../machines/key/work.js'
 import type { Reader } from './audience.js'
+import type { Caller } from './changes-under-way.js'
 import { copyOf } from './copy.js'
-import type { Caller } from './engine.js'
 import type { KeySession } from './key-session.js'
 import { type Arrival, storePrimed } from './store-primed.js'
 import { writing } from './storage-error.js'
@@ -39,8 +39,8 @@ export class ChangeWork implements ChangePort {
           await sweep()
         }
         await engine.locks.edit(id, async (held) => {
-          if (discardWrites) await engine.outbox?.erase(session, held)
-          const view = await writing(() => engine.outbox?.view(session, held))
+          if (discardWrites) await session.outbox?.erase(held)
+          const view = await writing(() => session.outbox?.view(held))
           pending = view !== undefined
           if (!view && !sweep) await engine.source.clear(session, held)
           if (!view) this.forget()

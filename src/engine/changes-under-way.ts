@@ -1,4 +1,7 @@
-import type { Caller } from './engine.js'
+export interface Caller<T> {
+  readonly resolve: (value: T) => void
+  readonly reject: (error: unknown) => void
+}
 
 /** A caller whose change may be stored before the call has its answer. */
 export interface TrackedCaller<T> extends Caller<T> {

@@ -1,5 +1,6 @@
 import type { Engine } from './engine.js'
 import { inBatches } from './in-batches.js'
+import type { KeySession } from './key-session.js'
 import { isNewer, RECORD_KINDS, type Records } from './records.js'
 import { writing } from './storage-error.js'
 
@@ -7,7 +8,12 @@ import { writing } from './storage-error.js'
  * Clears every key, while the registry holds back new commands. The awake keys first finish the changes that were asked
  * for earlier and stop their fetches; then the records go all at once; then those keys tell their streams.
  */
-export async function clearAll(engine: Engine, discardWrites: boolean | undefined): Promise<void> {
+export async function clearAll(
+  engine: Engine,
+  sessions: ReadonlyMap<string, KeySession>,
+  discardWrites: boolean | undefined,
+  eraseWrites: () => Promise<void>,
+): Promise<void> {
   const { memory, outbox, records, source } = engine
   const forget = (): void => {
     for (const id of memory.ids()) if (discardWrites || !memory.peek(id)?.pending) memory.lru.delete(id)
@@ -18,7 +24,7 @@ export async function clearAll(engine: Engine, discardWrites: boolean | undefine
   let swept!: () => void
   const sweep = new Promise<void>((resolve) => (swept = resolve))
   const quiet: Promise<unknown>[] = []
-  const cleared = Array.from(engine.pool.sessions.values(), (session) => {
+  const cleared = Array.from(sessions.values(), (session) => {
     let isQuiet!: () => void
     quiet.push(new Promise<void>((resolve) => (isQuiet = resolve)))
     const done = new Promise<void>((resolve, reject) => {
@@ -32,7 +38,7 @@ export async function clearAll(engine: Engine, discardWrites: boolean | undefine
   await Promise.all(quiet)
   try {
     if (discardWrites && records) await writing(() => eraseUnknown(records))
-    if (discardWrites) await outbox?.eraseAll()
+    if (discardWrites) await eraseWrites()
     await source.clearAll(discardWrites)
     await outbox?.restoreAll()
   } finally {

@@ -3,6 +3,7 @@ import type { KeyTraits } from '../../machines/key/context.js'
 import type { Command, KeyEvent } from '../../machines/key/events.js'
 import type { keyMachine } from '../../machines/key/key-machine.js'
 import { registryMachine } from '../../machines/registry/registry-machine.js'
+import type { KeysWork } from '../../machines/registry/work.js'
 import { Lru } from '../cache/lru.js'
 import { type Clock, realClock } from '../clock.js'
 import type { FetcherObject } from '../fetcher.js'
@@ -12,7 +13,6 @@ import { closedError } from '../store-error.js'
 import type { StoreStatus } from '../store.js'
 import { guarded, type Sink } from '../stream.js'
 import { checkValue } from '../values/check-value.js'
-import { ActorPool } from './actor-pool.js'
 import { ChangesUnderWay } from './changes-under-way.js'
 import { type Change, type Copy, copyOf, type StoredCopy } from './copy.js'
 import { abridged, toJSON } from './inspected.js'
@@ -26,9 +26,10 @@ import { Source } from './source.js'
 /** Under this name a store shows its engine to the devtools and the React hooks. */
 export const ENGINE = /* @__PURE__ */ Symbol.for('storechart.engine')
 
-export interface Caller<T> {
-  readonly resolve: (value: T) => void
-  readonly reject: (error: unknown) => void
+/** What the engine needs of the pool of key actors. */
+export interface KeyActors extends KeysWork {
+  /** By key id. */
+  readonly sessions: ReadonlyMap<string, unknown>
 }
 
 /** What a mutable store adds to the engine. */
@@ -40,7 +41,7 @@ export interface Writing {
 }
 
 /** The parts that all the keys of one store share. */
-export class Engine {
+export class Engine<Pool extends KeyActors = KeyActors> {
   readonly settings: Settings
   readonly machine: typeof keyMachine
   readonly traits: KeyTraits
@@ -55,7 +56,7 @@ export class Engine {
   readonly source: Source
   readonly locks: KeyLocks
   readonly outbox: OutboxPort | undefined
-  readonly pool: ActorPool = new ActorPool(this)
+  readonly pool: Pool
   readonly registry: Actor<typeof registryMachine>
   readonly underWay = new ChangesUnderWay()
   readonly status: ObservableState<StoreStatus>
@@ -74,7 +75,7 @@ export class Engine {
   private closing: Promise<void> | undefined
   private readonly unwatch: (() => void) | undefined
 
-  constructor(settings: Settings, machine: typeof keyMachine, writing?: Writing) {
+  constructor(settings: Settings, machine: typeof keyMachine, createPool: (engine: Engine) => Pool, writing?: Writing) {
     const { storage, name, dedupeWindow, retry, inspect } = settings
     this.settings = settings
     this.machine = machine
@@ -98,6 +99,7 @@ export class Engine {
     const paused = writing?.paused ?? false
     ;[this.status, this.setStatus] = observableState({ fetching: 0, pending: 0, rejected: 0, paused }, this.report)
     this.outbox = writing?.createOutbox(this)
+    this.pool = createPool(this)
 
     const tellInspector = (event: InspectionEvent): void =>
       guarded(this.report, () =>

@@ -1,4 +1,4 @@
-import type { FetchRun } from '../../machines/key/context.js'
+import type { FetchRun } from '../../machines/key/fetch-run.js'
 import { startTimer } from '../clock.js'
 import type { StorageLock } from '../storage/storage-adapter.js'
 import { type Change, type Copy, copyOf } from './copy.js'
@@ -42,8 +42,7 @@ export async function prepareFetch(
   if (mindsWrites && engine.outbox?.has(id)) {
     return done({ type: 'writes.found' })
   }
-  if (run.writes === 'untried' && (await engine.outbox?.requeueIfFlagged(session)))
-    return done({ type: 'writes.found' })
+  if (run.writes === 'untried' && (await session.outbox?.requeueIfFlagged())) return done({ type: 'writes.found' })
   const recent = engine.recent?.peek(id)
   if (recent) return done({ type: 'fetch.needless', parcel: recent.value as Change })
 

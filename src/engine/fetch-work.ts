@@ -1,4 +1,4 @@
-import type { FetchRun } from '../../machines/key/context.js'
+import type { FetchRun } from '../../machines/key/fetch-run.js'
 import type { FetchWork as FetchPort } from '../../machines/key/work.js'
 import { startTimer, type Timer } from '../clock.js'
 import { isFetcherResult } from '../fetcher-result.js'
@@ -52,9 +52,7 @@ export class FetchWork implements FetchPort {
       this.basis = preparation.basis
       session.send({ type: 'fetch.prepared' })
     }
-    prepareFetch(session, run, signal, keepLock, done).catch((error: unknown) =>
-      session.engine.pool.crash(session, error),
-    )
+    prepareFetch(session, run, signal, keepLock, done).catch((error: unknown) => session.crash(error))
   }
 
   request(run: FetchRun): void {

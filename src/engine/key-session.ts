@@ -2,16 +2,12 @@ import { type Actor, createActor } from 'xstate'
 import type { KeyContext } from '../../machines/key/context.js'
 import type { KeyEvent } from '../../machines/key/events.js'
 import type { keyMachine } from '../../machines/key/key-machine.js'
-import type { KeyWork } from '../../machines/key/work.js'
 import { guarded } from '../stream.js'
 import { Audience, type Response } from './audience.js'
-import { ChangeWork } from './change-work.js'
 import { type Change, type Copy, responseOf } from './copy.js'
 import type { Engine } from './engine.js'
-import { FetchWork } from './fetch-work.js'
 import { toJSON } from './inspected.js'
-import type { KeyWriter } from './outbox-port.js'
-import { ReadWork } from './read-work.js'
+import type { SessionWork } from './session-work.js'
 
 export type KeyActorRef = Actor<typeof keyMachine>
 export type KeySnapshot = ReturnType<KeyActorRef['getSnapshot']>
@@ -20,24 +16,33 @@ export interface SnapshotWatcher {
   next(snapshot: KeySnapshot): void
 }
 
+/** What a session needs of the pool that it is in. */
+export interface Supervisor {
+  workFor(session: KeySession): SessionWork
+  setResting(session: KeySession, isResting: boolean): void
+  ended(session: KeySession): void
+}
+
 /** One key's running actor, and the I/O that its chart calls. It lives only while the actor does. */
-export class KeySession implements KeyWork {
+export class KeySession implements SessionWork {
   readonly engine: Engine
   readonly id: string
   readonly key: unknown
   readonly actor: KeyActorRef
   readonly audience: Audience
-  readonly reads: ReadWork = new ReadWork(this)
-  readonly changes: ChangeWork = new ChangeWork(this)
-  readonly fetches: FetchWork = new FetchWork(this)
-  readonly writes: KeyWriter['writes']
-  readonly sends: KeyWriter['sends']
+  readonly reads!: SessionWork['reads']
+  readonly changes!: SessionWork['changes']
+  readonly fetches!: SessionWork['fetches']
+  readonly writes!: SessionWork['writes']
+  readonly sends!: SessionWork['sends']
+  readonly outbox!: SessionWork['outbox']
   /** The key's latest state, kept while it is in use whatever the memory policy says. */
   shown: Copy | undefined
   /** Counts the changes that readers have been told of. */
   revision = 0
   /** The handles that follow this actor. Until there is one, or an inspector, responses need no snapshots. */
   watchers: Set<SnapshotWatcher> | undefined
+  private readonly pool: Supervisor
   private lastResponse: Response | undefined
   private lastData: Response | undefined
   /** The events in the actor's mailbox. */
@@ -48,18 +53,16 @@ export class KeySession implements KeyWork {
   private isResting = false
   private unwatchSource: (() => unknown) | undefined
 
-  constructor(engine: Engine, id: string, key: unknown) {
+  constructor(engine: Engine, pool: Supervisor, id: string, key: unknown) {
     this.engine = engine
+    this.pool = pool
     this.id = id
     this.key = key
     this.audience = new Audience(
       (response) => this.show(response),
       (wasLastKeeper) => this.onReaderLeft(wasLastKeeper),
     )
-    // A read-only chart has no region that would call these.
-    const writer = engine.outbox?.writerFor(this) as KeyWriter
-    this.writes = writer?.writes
-    this.sends = writer?.sends
+    Object.assign(this, pool.workFor(this))
     if (engine.settings.inspect) this.watchers = new Set()
     const input = { key, pending: engine.outbox?.has(id) ?? false, traits: engine.traits, work: this }
     if (engine.settings.inspect) Object.assign(input, { toJSON })
@@ -79,8 +82,13 @@ export class KeySession implements KeyWork {
     this.actor.send(event)
   }
 
+  /** Fails an actor whose work has thrown where no chart expects it, as if it had thrown in an action. */
+  crash(error: unknown): void {
+    this.actor.send({ type: 'xstate.error.actor.work', error } as never)
+  }
+
   wake(): void {
-    if (this.isResting) this.engine.pool.setResting(this, (this.isResting = false))
+    if (this.isResting) this.pool.setResting(this, (this.isResting = false))
   }
 
   /** The events that the chart has not acted on yet. */
@@ -135,7 +143,7 @@ export class KeySession implements KeyWork {
     if (sync !== 'idle' && sync !== 'waitingToRetry' && (sync !== 'waitingForTurn' || this.sends.hasCallers)) return
     this.shown = this.lastResponse = this.lastData = undefined
     this.stopWatchingSource()
-    this.engine.pool.setResting(this, (this.isResting = true))
+    this.pool.setResting(this, (this.isResting = true))
   }
 
   /** Frees what the actor held, once it has ended. */
@@ -172,7 +180,7 @@ export class KeySession implements KeyWork {
     this.setFetching(fetch !== 'idle' && fetch !== 'closed' && fetch !== 'waitingForWrites')
     this.sends?.setReadersWaiting(fetch === 'resolvingWrites' && this.audience.keepers.size > 0)
     if (this.watchers) this.tellWatchers(this.watchers, snapshot)
-    if (snapshot.status === 'done') this.engine.pool.ended(this)
+    if (snapshot.status === 'done') this.pool.ended(this)
     else this.review()
   }
 

@@ -19,7 +19,7 @@ export interface Local {
 
 /** The key's state, for a caller that holds its edit lock. The newest pending write comes before all else. */
 export async function readHeld(session: KeySession, held: Held): Promise<Local> {
-  const pending = await session.engine.outbox?.view(session, held)
+  const pending = await session.outbox?.view(held)
   return pending ?? (await readConfirmed(session, held))!
 }
 

@@ -1,4 +1,4 @@
-import type { Lookup } from '../../machines/key/context.js'
+import type { Lookup } from '../../machines/key/lookup.js'
 import type { ReadWork as ReadPort } from '../../machines/key/work.js'
 import { closedError } from '../store-error.js'
 import { equal } from '../values/equal.js'

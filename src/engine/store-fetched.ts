@@ -1,4 +1,4 @@
-import type { FetchRun } from '../../machines/key/context.js'
+import type { FetchRun } from '../../machines/key/fetch-run.js'
 import type { KeyEvent } from '../../machines/key/events.js'
 import { type Change, type Copy, copyOf, type StoredCopy } from './copy.js'
 import type { Basis } from './fetch-basis.js'
@@ -56,9 +56,9 @@ export async function storeFetched(
       if (section.error) throw section.error
       if (!isWanted()) return
       if (run.writes === 'overridden' && engine.outbox?.has(id)) {
-        const { base } = (await engine.outbox.view(session, section))!
+        const { base } = (await session.outbox!.view(section))!
         const taken = outcome.kind === 'no-new-data' ? { ...base, updatedAt } : stored
-        errors = await engine.outbox.takeRemote(session, taken, section)
+        errors = await session.outbox!.takeRemote(taken, section)
         const copy = engine.confirmed(await engine.toOutput(engine.detach(taken.local), key), taken)
         return send({ type: 'fetch.stored', pending: false, parcel: changeOf(copy, outcome, run, errors) })
       }
@@ -107,7 +107,7 @@ async function findOvertaking(
 ): Promise<KeyEvent | undefined> {
   const { engine, id } = session
   if (!engine.records) return undefined
-  const pending = await writing(() => engine.outbox?.view(session, held))
+  const pending = await writing(() => session.outbox?.view(held))
   let removal
   if (pending) {
     if (run.writes === 'overridden' && pending.writeId === basis.local?.writeId) return undefined

@@ -4,12 +4,16 @@ import { keyId, keyOf } from '../key-id.js'
 import type { RegistryActor, Store } from '../store.js'
 import { checkValue } from '../values/check-value.js'
 import { actorHandle, type HandleEvents } from './actor-handle.js'
-import { ENGINE, type Engine } from './engine.js'
+import type { PooledEngine } from './actor-pool.js'
+import { ENGINE } from './engine.js'
 import { inBatches } from './in-batches.js'
 import { aPolicy, readMethods, sendRead } from './read-methods.js'
 
 /** The face of a store. `moreEvents` gives the events that a mutable store's actors take besides. */
-export function storeMethods(engine: Engine, moreEvents?: (key: unknown) => HandleEvents): Store<unknown, unknown> {
+export function storeMethods(
+  engine: PooledEngine,
+  moreEvents?: (key: unknown) => HandleEvents,
+): Store<unknown, unknown> {
   const { memory, pool, source } = engine
   const clearRules: Record<string, Rule> = { discardWrites: aBoolean }
 

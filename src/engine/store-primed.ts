@@ -27,7 +27,7 @@ export async function storePrimed(session: KeySession, value: unknown, arrival: 
   try {
     try {
       if (section.error) throw section.error
-      if (await writing(() => outbox?.view(session, section))) return
+      if (await writing(() => session.outbox?.view(section))) return
       record = await writing(() => source.record(id, section))
       if (arrival && (await arrival.isOutdated(id, record))) return
       await source.write(session, stored, section)

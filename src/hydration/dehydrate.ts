@@ -1,10 +1,10 @@
 import { aFunction, checkOptions } from '../check-options.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { keyOf } from '../key-id.js'
 import { enginesOf, type NamedStores } from './named-stores.js'
 import { encodeState, type Entry } from './page-state.js'
 
-async function entryOf(engine: Engine, id: string): Promise<Entry | undefined> {
+async function entryOf(engine: PooledEngine, id: string): Promise<Entry | undefined> {
   const copy = engine.memory.peek(id) ?? engine.pool.sessions.get(id)?.shown
   if (copy?.value === undefined || copy.pending || copy.suspect) return undefined
   const key = keyOf(id)

@@ -1,4 +1,4 @@
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { keyOf } from '../key-id.js'
 import { checkValue } from '../values/check-value.js'
 import { enginesOf, type NamedStores } from './named-stores.js'
@@ -9,7 +9,7 @@ import { takeIn } from './take-in.js'
 /** Milliseconds after which a page has surely been rendered, so that the next one's state may push its seeds out. */
 const KEEP_SEEDS = 60_000
 
-function outputOf(engine: Engine, { id, value, isOutput }: Entry): unknown {
+function outputOf(engine: PooledEngine, { id, value, isOutput }: Entry): unknown {
   const convert = isOutput ? undefined : engine.settings.converter?.fromLocalToOutput
   const check = (output: unknown): unknown => checkValue(output, '`fromLocalToOutput`')
   const output: unknown = convert ? convert(engine.detach(value), keyOf(id)) : value
@@ -17,7 +17,7 @@ function outputOf(engine: Engine, { id, value, isOutput }: Entry): unknown {
   return isAsync ? Promise.resolve(output).then(check) : check(output)
 }
 
-async function hydrateOne(engine: Engine, entry: Entry): Promise<void> {
+async function hydrateOne(engine: PooledEngine, entry: Entry): Promise<void> {
   const output = outputOf(engine, entry)
   const sow = (value: unknown): Seed => {
     const response = { type: 'data', value, origin: 'cache', ...(entry.stale && { stale: entry.stale }) } as const

@@ -1,13 +1,13 @@
 import { invalidOption, show } from '../check-options.js'
 import { engineOf } from '../engine-of.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import type { Store } from '../store.js'
 import { isPlainObject } from '../values/is-plain-object.js'
 
 /** Stores and collections, under names that the server and the client agree on. */
 export type NamedStores = Readonly<Record<string, Pick<Store<never, unknown>, 'registry'>>>
 
-export function enginesOf(stores: unknown): Map<string, Engine> {
+export function enginesOf(stores: unknown): Map<string, PooledEngine> {
   if (!isPlainObject(stores) || ('registry' in stores && 'close' in stores && typeof stores.close === 'function')) {
     throw invalidOption(`The stores must be named in an object like { posts, users }, but are ${show(stores)}.`)
   }

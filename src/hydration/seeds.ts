@@ -1,6 +1,6 @@
 import type { DataResponse } from '../../machines/read-response.js'
 import { tableOf } from '../engine-of.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { peekResponse } from '../peek-response.js'
 
 /** A value as the server rendered it. It is for first renders only: what the store serves is decided apart from it. */
@@ -17,10 +17,10 @@ export interface Lookup {
   readonly isServers?: boolean
 }
 
-export const seedsOf = (engine: Engine): Map<string, Seed> => tableOf<Seed>(engine, 'seeds')
+export const seedsOf = (engine: PooledEngine): Map<string, Seed> => tableOf<Seed>(engine, 'seeds')
 
 /** Memory, and else a hydrated value that is on its way to the disk. */
-export function seededLookup(engine: Engine): Lookup {
+export function seededLookup(engine: PooledEngine): Lookup {
   return (id) => {
     const seed = seedsOf(engine).get(id)
     const isUsable = seed?.isArriving && !engine.underWay.touches(id) && !engine.outbox?.has(id)
@@ -29,7 +29,7 @@ export function seededLookup(engine: Engine): Lookup {
 }
 
 /** What the server had, if this store was hydrated. */
-export function serverLookup(engine: Engine): Lookup | undefined {
+export function serverLookup(engine: PooledEngine): Lookup | undefined {
   const seeds = seedsOf(engine)
   return seeds.size > 0 ? Object.assign((id: string) => seeds.get(id)?.response, { isServers: true }) : undefined
 }

@@ -1,5 +1,5 @@
 import type { Copy, StoredCopy } from '../engine/copy.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { isNewer } from '../engine/records.js'
 import { keyOf } from '../key-id.js'
 import type { Entry } from './page-state.js'
@@ -10,14 +10,14 @@ type Dated = Pick<StoredCopy, 'updatedAt' | 'invalidated'>
 const stands = (local: Dated, { updatedAt }: Dated): boolean => !(local.updatedAt! < updatedAt!)
 
 /** Whether this store knows, with no I/O, of something that is or will be newer. */
-function isOvertaken(engine: Engine, id: string, about: Dated): boolean {
+function isOvertaken(engine: PooledEngine, id: string, about: Dated): boolean {
   const session = engine.pool.sessions.get(id)
   const known = session?.latest() ?? engine.memory.peek(id)
   if (engine.isClosed || engine.outbox?.has(id) || engine.underWay.touches(id)) return true
   return Boolean(session?.audience.wantsFetch) || (known?.value !== undefined && stands(known, about))
 }
 
-function keep(engine: Engine, id: string, copy: Copy): void {
+function keep(engine: PooledEngine, id: string, copy: Copy): void {
   const session = engine.pool.sessions.get(id)
   if (session && [...session.audience.streams].some(({ group }) => !group)) {
     return session.send({ type: 'value.primed', pending: false, parcel: { copy, origin: 'cache' } })
@@ -34,7 +34,7 @@ function keep(engine: Engine, id: string, copy: Copy): void {
  * Stores a hydrated value unless the store has a newer one or a pending write. With no source of truth and no async
  * converter, that is done when the call returns. Otherwise it holds the key's edit lock, which reads wait for.
  */
-export async function takeIn(engine: Engine, entry: Entry, output: unknown): Promise<void> {
+export async function takeIn(engine: PooledEngine, entry: Entry, output: unknown): Promise<void> {
   const { source, outbox, clock } = engine
   const { id, etag } = entry
   // The server's clock may be ahead, and a date in the future would outlast every later fetch.

@@ -1,5 +1,4 @@
 import { inBatches } from '../engine/in-batches.js'
-import type { KeySession } from '../engine/key-session.js'
 import { type Held, isNewer, splitName } from '../engine/records.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
 import { idsOf, type Ledger, newLedger } from './ledger.js'
@@ -32,9 +31,9 @@ export async function eraseKey(box: KeyOutbox, held: Held): Promise<void> {
   outbox.bookkeeping?.clean(session.id)
 }
 
-/** The same for every key. */
-export async function eraseAll(outbox: Outbox, boxOf: (session: KeySession) => KeyOutbox): Promise<void> {
-  const { locks, records, pool, source, clock } = outbox.engine
+/** The same for every key. `boxOf` finds those that have an actor. */
+export async function eraseAll(outbox: Outbox, boxOf: (id: string) => KeyOutbox | undefined): Promise<void> {
+  const { locks, records, source, clock } = outbox.engine
   /** A newer version's record cannot be read, and goes as it is. */
   const erase = (
     kind: 'outbox' | 'rejected',
@@ -49,11 +48,11 @@ export async function eraseAll(outbox: Outbox, boxOf: (session: KeySession) => K
     )
   await inBatches(new Set([...(await outbox.ledgers.ids()), ...outbox.sending.counts.keys()]), (id) =>
     erase('outbox', id, id, async (held) => {
-      const session = pool.sessions.get(id)
+      const box = boxOf(id)
       // Logged under the key's lock, so that no store can find a write gone without finding out why.
       const log = (ledger: Ledger): Promise<void> | undefined =>
         source.log?.add('discarded', ledger.writes.flatMap(idsOf), { discardedAllAt: clock.now() })
-      if (session) return dropLedger(boxOf(session), held, log)
+      if (box) return dropLedger(box, held, log)
       const ledger = await outbox.load(id, held)
       if (ledger) await log(ledger)
       await outbox.save(id, ledger, undefined, held)

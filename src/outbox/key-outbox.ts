@@ -1,5 +1,5 @@
 import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
-import type { Caller } from '../engine/engine.js'
+import type { Caller } from '../engine/changes-under-way.js'
 import type { KeySession } from '../engine/key-session.js'
 import { type Held, isNewer, splitName } from '../engine/records.js'
 import { markOf } from '../engine/removal-log.js'

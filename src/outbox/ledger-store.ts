@@ -86,20 +86,9 @@ export class LedgerStore {
     version?: number,
   ): Promise<StoredLedger> {
     const { records } = this
-    const { writes, base, attempts, conflicts, timeouts, error, hold, retried } = ledger
+    const { writes } = ledger
     const spill = records && (await this.spill(id, before, writes, held, version ?? records.version))
-    const saved = {
-      version: version ?? records?.version ?? 0,
-      writes,
-      base,
-      attempts,
-      conflicts,
-      timeouts,
-      error,
-      hold,
-      retried,
-      spill,
-    }
+    const saved = { ...ledger, version: version ?? records?.version ?? 0, spill }
     if (!records) return (this.volatile.set(id, saved), saved)
     await records.write(records.path('outbox', id), { ...saved, writes: writes.slice(-WRITES_INLINE) }, held, true)
     await this.dropSpill(id, before?.spill, spill, held)

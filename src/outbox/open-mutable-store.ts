@@ -13,6 +13,7 @@ import {
   type Rule,
   withMethods,
 } from '../check-options.js'
+import { ActorPool, type PooledEngine } from '../engine/actor-pool.js'
 import { Engine } from '../engine/engine.js'
 import type { Settings } from '../engine/settings.js'
 import { storeMethods } from '../engine/store-methods.js'
@@ -21,6 +22,7 @@ import type { MutableStore, WaitOptions, WriteOptions, WriteResult } from '../mu
 import { outboxMethods } from './outbox-methods.js'
 import { Outbox, type OutboxOptions } from './outbox.js'
 import { findRejected, retryRejected } from './retry-rejected.js'
+import { writersOf } from './writers.js'
 import { applyRecipe } from '../values/apply-recipe.js'
 import { checkValue } from '../values/check-value.js'
 import { clone } from '../values/clone.js'
@@ -50,11 +52,12 @@ export function openMutableStore(settings: Settings & OutboxOptions): {
   store: MutableStore<unknown, unknown>
   outbox: Outbox
 } {
-  const engine = new Engine(settings, mutableKeyMachine as unknown as typeof keyMachine, {
+  const createPool = (parts: Engine): ActorPool => new ActorPool(parts, writersOf(parts.outbox as Outbox))
+  const engine = new Engine(settings, mutableKeyMachine as unknown as typeof keyMachine, createPool, {
     paused: settings.paused ?? false,
     takesRemote: settings.onUnsyncedRead === 'take-remote',
     hasBookkeeper: settings.bookkeeper !== undefined,
-    createOutbox: (owner) => new Outbox(owner, settings),
+    createOutbox: (owner) => new Outbox(owner as PooledEngine, settings),
   })
   const outbox = engine.outbox as Outbox
   const waitRules = { wait: oneOf('local', 'server') }

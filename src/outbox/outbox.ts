@@ -1,9 +1,8 @@
-import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
-import type { Engine } from '../engine/engine.js'
+import { type Copy, copyOf } from '../engine/copy.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { inBatches } from '../engine/in-batches.js'
 import type { Section } from '../engine/key-locks.js'
-import type { KeySession } from '../engine/key-session.js'
-import type { KeyWriter, OutboxPort, PendingView } from '../engine/outbox-port.js'
+import type { OutboxPort } from '../engine/outbox-port.js'
 import { type Held, isUnreadable, NewerRecord, uniqueId } from '../engine/records.js'
 import type { Place } from '../engine/source.js'
 import { reading, writing } from '../engine/storage-error.js'
@@ -18,17 +17,12 @@ import { equal } from '../values/equal.js'
 import { WriteRejected } from '../write-outcomes.js'
 import { Bookkeeping } from './bookkeeping.js'
 import { EditRules, type Lens } from './edit-rules.js'
-import { eraseAll, eraseKey } from './erase.js'
-import { KeyOutbox } from './key-outbox.js'
 import { countOf, LedgerStore, type StoredLedger } from './ledger-store.js'
-import { type Ledger, madeFrom, newLedger, type QueuedWrite } from './ledger.js'
-import { readBase } from './read-base.js'
+import type { Ledger, QueuedWrite } from './ledger.js'
 import { RejectedList } from './rejected-list.js'
 import { SendQueue } from './send-queue.js'
 import { errorOf } from './stored-error.js'
-import { SyncWork } from './sync-work.js'
 import { upgradeLedger } from './upgrade-ledger.js'
-import { WriteWork } from './write-work.js'
 
 export interface OutboxOptions extends SyncOptions<unknown, unknown> {
   readonly updater: Updater<unknown, unknown, unknown>
@@ -47,7 +41,7 @@ export interface Witness {
 
 /** A mutable store's pending and rejected writes, on every key. */
 export class Outbox implements OutboxPort {
-  readonly engine: Engine
+  readonly engine: PooledEngine
   readonly options: OutboxOptions
   readonly updater: UpdaterObject<unknown, unknown, unknown>
   readonly ledgers: LedgerStore
@@ -59,12 +53,11 @@ export class Outbox implements OutboxPort {
   readonly errors = new Map<string, unknown>()
   readonly detach = <T>(value: T): T => clone(value)
   witness: Witness | undefined
-  private readonly boxes = new WeakMap<KeySession, KeyOutbox>()
   /** By key, a write that was refused while the storage could not take its record back. */
   private readonly disowned = new Map<string, string>()
   private order = 0
 
-  constructor(engine: Engine, options: OutboxOptions) {
+  constructor(engine: PooledEngine, options: OutboxOptions) {
     const { updater, bookkeeper } = options
     this.engine = engine
     this.options = options
@@ -75,12 +68,6 @@ export class Outbox implements OutboxPort {
     this.sending = new SendQueue(engine, options, () => this.scan())
     this.bookkeeping = bookkeeper && new Bookkeeping(engine, bookkeeper)
     engine.noticeListeners.add((kind, name) => this.notice(kind, name))
-  }
-
-  writerFor(session: KeySession): KeyWriter {
-    const box = new KeyOutbox(this, session)
-    this.boxes.set(session, box)
-    return { writes: new WriteWork(box), sends: new SyncWork(box) }
   }
 
   has(id: string): boolean {
@@ -114,7 +101,7 @@ export class Outbox implements OutboxPort {
     return reading(async () => {
       let ledger = await this.ledgers.load(id, held, known)
       if (ledger && ledger.version < (this.engine.records?.version ?? 0))
-        ledger = await upgradeLedger(this, id, ledger, held)
+        ledger = await this.save(id, ledger, await upgradeLedger(this.engine, this.rejected, id, ledger, held), held)
       if (ledger && ledger.writes.at(-1)!.writeId === this.disowned.get(id)) {
         ledger = await this.save(
           id,
@@ -173,62 +160,9 @@ export class Outbox implements OutboxPort {
     return reading(async () => (await this.ledgers.head(id)) !== undefined)
   }
 
-  async view(session: KeySession, held: Held): Promise<PendingView | undefined> {
-    const ledger = await this.boxes.get(session)!.load(held)
-    if (!ledger) return undefined
-    const { writeId, local } = ledger.writes.at(-1)!
-    return {
-      copy: copyOf(await this.engine.fromStored(local, session.key), undefined, true),
-      writeId,
-      base: ledger.base,
-    }
-  }
-
   viewNow(id: string): Copy | undefined {
     const newest = this.ledgers.peek(id)?.writes.at(-1)
     return newest && copyOf(clone(newest.local), undefined, true)
-  }
-
-  async requeueIfFlagged(session: KeySession): Promise<boolean> {
-    const { id } = session
-    if (!(await this.bookkeeping?.isFlagged(id))) return false
-    const box = this.boxes.get(session)!
-    const requeue = async (held: Held): Promise<void> => {
-      if (await box.load(held)) return
-      const { local } = await readBase(session, held, await writing(() => this.engine.source.record(id, held)))
-      if (local === undefined) return this.bookkeeping!.clean(id)
-      // What the server last confirmed is not known, so there is no base.
-      await box.save(newLedger({ local: undefined }, [this.newWrite(local)]), held)
-      this.sending.discover(id)
-    }
-    await this.engine.locks.edit(id, requeue).catch(this.engine.report)
-    return this.has(id)
-  }
-
-  async takeRemote(session: KeySession, fetched: StoredCopy, held: Held): Promise<NonNullable<Change['errors']>> {
-    const box = this.boxes.get(session)!
-    const ledger = (await box.load(held))!
-    const error = new WriteRejected("The write could not be sent, and a read took the server's value instead.", {
-      cause: this.errors.get(session.id),
-    })
-    const rejections = ledger.writes.map((write, index) => ({
-      write,
-      attempts: index === 0 ? ledger.attempts : 0,
-      error,
-      base: madeFrom(ledger, index),
-      remote: fetched.local,
-    }))
-    await box.commit(newLedger(fetched, []), rejections, held)
-    box.answerRejected(rejections)
-    return [{ error, origin: 'updater' }]
-  }
-
-  erase(session: KeySession, held: Held): Promise<void> {
-    return writing(() => eraseKey(this.boxes.get(session)!, held))
-  }
-
-  eraseAll(): Promise<void> {
-    return writing(() => eraseAll(this, (session) => this.boxes.get(session)!))
   }
 
   async restoreAll(): Promise<void> {

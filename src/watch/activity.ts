@@ -1,4 +1,4 @@
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import type { KeySession, SnapshotWatcher } from '../engine/key-session.js'
 import type { Activity } from './read-state.js'
 
@@ -8,10 +8,10 @@ import type { Activity } from './read-state.js'
  */
 export class KeyActivity {
   private sessions: KeySession[] = []
-  private readonly engine: Engine
+  private readonly engine: PooledEngine
   private readonly watcher: SnapshotWatcher
 
-  constructor(engine: Engine, onChange: () => void) {
+  constructor(engine: PooledEngine, onChange: () => void) {
     this.engine = engine
     this.watcher = { next: onChange }
   }

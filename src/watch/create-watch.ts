@@ -1,6 +1,6 @@
 import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
 import type { Change } from '../engine/copy.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
 import { closedError, StoreError } from '../store-error.js'
 import type { Stream } from '../stream.js'
@@ -26,7 +26,7 @@ export interface Target {
 }
 
 /** Folds a stream's responses into one state. Those that come in one tick are one change. */
-export function createWatch<V>(engine: Engine, target: Target): ReadWatch<V> {
+export function createWatch<V>(engine: PooledEngine, target: Target): ReadWatch<V> {
   const subscribers = new Subscribers<ReadState<unknown>>(start, engine.report)
   const atFirst = (answer: unknown): 'fetching' | 'looking' => (!answer && target.mayFetch ? 'fetching' : 'looking')
   let heard: Heard = {}

@@ -1,6 +1,6 @@
 import { startTimer, type Timer } from '../clock.js'
 import { engineOf, tableOf } from '../engine-of.js'
-import type { Engine } from '../engine/engine.js'
+import type { PooledEngine } from '../engine/actor-pool.js'
 import type { Store } from '../store.js'
 import type { Subscription } from '../stream.js'
 import type { ReadWatch } from './watch.js'
@@ -10,7 +10,7 @@ const KEEP_ANSWER = 30_000
 /** Long enough for the view to show the failure. Were it forgotten sooner, each render would fetch and fail again. */
 const KEEP_FAILURE = 1000
 
-export const holdsOf = (engine: Engine): Map<string, Hold> => tableOf<Hold>(engine, 'holds')
+export const holdsOf = (engine: PooledEngine): Map<string, Hold> => tableOf<Hold>(engine, 'holds')
 
 /** Stands in for the subscriber that a waiting view cannot be yet. */
 export class Hold {
@@ -19,10 +19,10 @@ export class Hold {
   isWaiting = true
   private isReleased = false
   private timer: Timer | undefined
-  private readonly engine: Engine
+  private readonly engine: PooledEngine
   private readonly subscription: Subscription
 
-  constructor(engine: Engine, watch: ReadWatch<unknown>, subscribe: ReadWatch<unknown>['subscribe']) {
+  constructor(engine: PooledEngine, watch: ReadWatch<unknown>, subscribe: ReadWatch<unknown>['subscribe']) {
     this.engine = engine
     this.watch = watch
     let resolve!: () => void

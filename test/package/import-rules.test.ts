@@ -60,3 +60,27 @@ test('the package imports only what it depends on', () => {
 test('examples use the package by its name', () => {
   expect(ours('examples').filter(({ target }) => !target.startsWith('examples/'))).toEqual([])
 })
+
+/** A chain of imports that leads back to its start, if there is one. */
+function circleIn(imports: { file: string; target: string }[]) {
+  const stem = (path: string) => path.replace(/\.[jt]sx?$/, '')
+  const cleared = new Set<string>()
+  function search(chain: string[]): string[] | undefined {
+    const last = chain.at(-1)!
+    if (chain.indexOf(last) < chain.length - 1) return chain.slice(chain.indexOf(last))
+    if (cleared.has(last)) return undefined
+    for (const { file, target } of imports) {
+      const circle = stem(file) === last && search([...chain, stem(target)])
+      if (circle) return circle
+    }
+    cleared.add(last)
+    return undefined
+  }
+  return imports.map(({ file }) => search([stem(file)])).find(Boolean)
+}
+
+test('there is no import circle, even of types', () => {
+  const imports = ['machines', 'src', 'adapters', 'visualizations'].flatMap(ours)
+  expect(circleIn(imports)).toBeUndefined()
+  expect(circleIn([...imports, { file: 'src/store-error.ts', target: 'src/index.js' }])).toContain('src/index')
+})

@@ -44,6 +44,15 @@ test.each([
   expect([renamedIn(LAMP), renamedIn(LAMP + ';' + code)]).toEqual([['glow > e', 'glow > e'], []])
 })
 
+test('a generic class is taken to fit any type whose properties it has', () => {
+  const generic = LAMP.replace('class Lamp', 'class Lamp<T>')
+  const readFrom = (type) => renamedIn(`${generic};declare const other: ${type}; other.glow()`)
+  expect([readFrom('{ glow(): void; watts?: 1 }'), readFrom('{ glow(): void; watts: 1 }')]).toEqual([
+    [],
+    ['glow > e', 'glow > e'],
+  ])
+})
+
 test('so does a member of a class that a plain object could stand in for', () => {
   expect(renamedIn(LAMP.replace('private ', ''))).toEqual([])
 })
