@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { invalidOption } from '../../src/check-options.js'
+import { invalidOption } from '../../src/options/check-options.js'
 import { shown } from './shown.js'
 
 /** Resolved at once, so that a later `chdir` does not move it. */

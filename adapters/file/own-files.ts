@@ -1,6 +1,6 @@
 import { access, mkdir, readdir, readFile, rename, unlink, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { hashOf } from './file-names.js'
+import { hashOf } from './storage/file-names.js'
 import { ifMissing } from './fs-errors.js'
 
 export interface OwnFiles {

@@ -1,4 +1,4 @@
-import { checkOption, invalidOption, show } from '../../src/check-options.js'
+import { checkOption, invalidOption, show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
 
 /** A path segment or a query value. A date is written in ISO 8601. */

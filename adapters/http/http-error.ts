@@ -1,6 +1,6 @@
 import { StoreError } from '../../src/index.js'
-import { bodyOf, type Exchange } from './exchange.js'
-import { retryAfterOf } from './retry-after.js'
+import { bodyOf, type Exchange } from './transport/exchange.js'
+import { retryAfterOf } from './transport/retry-after.js'
 
 /**
  * The server answered, but with a failing status (`HTTP_STATUS`) or an unusable body (`INVALID_RESPONSE`).

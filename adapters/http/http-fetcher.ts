@@ -1,10 +1,10 @@
-import { checkOption, checkOptions } from '../../src/check-options.js'
+import { checkOption, checkOptions } from '../../src/options/check-options.js'
 import { type FetcherContext, FetcherResult } from '../../src/index.js'
-import { aTarget, endpointOf, type HttpResourceOptions, type HttpTarget, resourceRules } from './endpoint.js'
-import { isSendable } from './etag.js'
-import { isGone } from './exchange.js'
-import { believed } from './probe.js'
-import { dataOf, read } from './read-resource.js'
+import { aTarget, endpointOf, type HttpResourceOptions, type HttpTarget, resourceRules } from './transport/endpoint.js'
+import { isSendable } from './transport/etag.js'
+import { isGone } from './transport/exchange.js'
+import { believed } from './transport/probe.js'
+import { dataOf, read } from './transport/read-resource.js'
 
 /** The `fetcher` of a store, or the `fetch` or `fallback` of a named one. */
 export type HttpFetcher<K, V> = (key: K, context: FetcherContext) => Promise<FetcherResult<V>>

@@ -1,8 +1,8 @@
-import { aFunction, checkOption, checkOptions, oneOf } from '../../src/check-options.js'
-import { createUpdater } from './create-updater.js'
-import { aTarget, type HttpTarget, resourceRules } from './endpoint.js'
-import type { HttpUpdater, HttpUpdaterOptions } from './updater-types.js'
-import { checkMethod, editRules } from './write-options.js'
+import { aFunction, checkOption, checkOptions, oneOf } from '../../src/options/check-options.js'
+import { createUpdater } from './writes/create-updater.js'
+import { aTarget, type HttpTarget, resourceRules } from './transport/endpoint.js'
+import type { HttpUpdater, HttpUpdaterOptions } from './writes/updater-types.js'
+import { checkMethod, editRules } from './writes/write-options.js'
 
 /**
  * An updater that sends values as JSON with PUT, and removes them with DELETE. Each write carries its

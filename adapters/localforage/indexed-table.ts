@@ -1,4 +1,4 @@
-import { isObject } from '../../src/check-options.js'
+import { isObject } from '../../src/options/check-options.js'
 import type { Encoded } from '../../src/storage/index.js'
 import { grouped } from '../browser/grouped.js'
 import { FORMAT, NAMESPACE, type RecordTable, type Terms, unreadable } from '../browser/record-table.js'

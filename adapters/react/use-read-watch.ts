@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useRef } from 'react'
-import { aBoolean, aFunction, anything, checkOptions } from '../../src/check-options.js'
+import { aBoolean, aFunction, anything, checkOptions } from '../../src/options/check-options.js'
 import type { ReadState, ReadWatch } from '../../src/watch/index.js'
 import { useSameWatch } from './use-observable.js'
 import { type SelectOptions, useSelected } from './use-selected.js'

@@ -1,5 +1,5 @@
 import { useMemo } from 'react'
-import { aFunction, checkOptions } from '../../src/check-options.js'
+import { aFunction, checkOptions } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
 import type { ReadState, ReadWatch } from '../../src/watch/index.js'
 import { useSameWatch } from './use-observable.js'

@@ -1,6 +1,6 @@
-import { checkOption, withMethods } from '../../src/check-options.js'
+import { checkOption, withMethods } from '../../src/options/check-options.js'
 import type { ObservableState } from '../../src/index.js'
-import type { ValueState } from '../../src/value/index.js'
+import type { ValueState } from '../../src/value-store/index.js'
 import { useObservable } from './use-observable.js'
 
 /** A server cannot see the browser's storage, so both render this first. */

@@ -1,5 +1,5 @@
 import { useCallback, useInsertionEffect, useMemo, useRef, useState } from 'react'
-import { aFunction, checkOption } from '../../src/check-options.js'
+import { aFunction, checkOption } from '../../src/options/check-options.js'
 
 export interface WriteState<A extends unknown[], R> {
   /** Starts the write, and resolves with its result, or with `undefined` if it failed. It never rejects. */

@@ -1,4 +1,4 @@
-import { show } from '../../src/check-options.js'
+import { show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
 import { type Connection, keysAt, type Keyspace, keyspaceAt } from './keyspace.js'
 import type { Notice } from './notice-feed.js'

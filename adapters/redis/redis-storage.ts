@@ -1,4 +1,4 @@
-import { anything, checkOptions, invalidOption, isObject, type Rule, show } from '../../src/check-options.js'
+import { anything, checkOptions, invalidOption, isObject, type Rule, show } from '../../src/options/check-options.js'
 import {
   createCallOrder,
   createRecordCodec,

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { invalidOption } from '../../src/check-options.js'
+import { invalidOption } from '../../src/options/check-options.js'
 import type { SqliteDatabase, SqliteStatement } from './database.js'
 import { isBeforeFirstChange, isBusy, sqliteError } from './sqlite-errors.js'
 

@@ -1,4 +1,4 @@
-import { show } from '../../src/check-options.js'
+import { show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
 import type { Encoded } from '../../src/storage/index.js'
 import { BLOB, type Connection } from './connection.js'

@@ -1,4 +1,4 @@
-import { anAmount, anything, checkOptions, invalidOption, isObject, show } from '../../src/check-options.js'
+import { anAmount, anything, checkOptions, invalidOption, isObject, show } from '../../src/options/check-options.js'
 import {
   createCallOrder,
   createRecordCodec,

@@ -1,4 +1,4 @@
-import { invalidOption, isObject, show } from '../../src/check-options.js'
+import { invalidOption, isObject, show } from '../../src/options/check-options.js'
 import { createLockTable, type StorageAdapter, type StorageOptions } from '../../src/storage/index.js'
 import { browserStorage } from '../browser/browser-storage.js'
 import { areaNamed } from '../browser/page-events.js'

@@ -1,6 +1,6 @@
-import type { Callback } from '../callback.js'
-import { aCount, aFunction, anAmount, invalidOption, type Rule, show } from '../check-options.js'
-import type { Clock } from '../clock.js'
+import type { Callback } from '../store/callback.js'
+import { aCount, aFunction, anAmount, invalidOption, type Rule, show } from '../options/check-options.js'
+import type { Clock } from '../time/clock.js'
 
 /** Why an entry left a cache. */
 export type RemovalCause = 'explicit' | 'replaced' | 'expired' | 'size'

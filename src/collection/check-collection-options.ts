@@ -9,7 +9,7 @@ import {
   optionsOf,
   type Rule,
   withMethods,
-} from '../check-options.js'
+} from '../options/check-options.js'
 import { storeRules } from '../engine/settings.js'
 import { writingRules } from '../outbox/open-mutable-store.js'
 import { CORE } from './core.js'

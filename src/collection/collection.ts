@@ -8,14 +8,14 @@ import type {
   WaitOptions,
   WriteOptions,
   WriteResult,
-} from '../mutable-store.js'
+} from '../store/mutable-store.js'
 import type { MemoryPolicy } from '../cache/lru.js'
-import type { Awaitable, StoreOptions } from '../store-options.js'
-import type { Store } from '../store.js'
-import type { Stream } from '../stream.js'
-import type { FindOptions } from './data-sources.js'
-import type { Pager, PagerOptions } from './pager.js'
-import type { IdOf, ItemId, Properties, Remote } from './remote.js'
+import type { Awaitable, StoreOptions } from '../store/store-options.js'
+import type { Store } from '../store/store.js'
+import type { Stream } from '../streams/stream.js'
+import type { FindOptions } from './query/data-sources.js'
+import type { Pager, PagerOptions } from './paging/pager.js'
+import type { IdOf, ItemId, Properties, Remote } from './remote/remote.js'
 
 /** The id of an item that the server has not named yet. It keeps resolving after the server has. */
 export type ProvisionalId = `provisional-${string}`

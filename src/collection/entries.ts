@@ -1,7 +1,7 @@
-import { isObject, show } from '../check-options.js'
-import { StoreError } from '../store-error.js'
-import { applyRecipe } from '../values/apply-recipe.js'
-import type { ItemId, PageRequest } from './remote.js'
+import { isObject, show } from '../options/check-options.js'
+import { StoreError } from '../errors/store-error.js'
+import { applyRecipe } from '../plain-data/apply-recipe.js'
+import type { ItemId, PageRequest } from './remote/remote.js'
 
 export type Fields = Record<string, unknown>
 

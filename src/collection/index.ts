@@ -10,8 +10,8 @@ export type {
   ProvisionalId,
 } from './collection.js'
 export { createCollection } from './create-collection.js'
-export { DataSources, type FindOptions } from './data-sources.js'
-export type { Pager, PagerOptions, PagerState } from './pager.js'
+export { DataSources, type FindOptions } from './query/data-sources.js'
+export type { Pager, PagerOptions, PagerState } from './paging/pager.js'
 export type {
   BatchWriteContext,
   IdOf,
@@ -22,4 +22,4 @@ export type {
   PageRequest,
   Properties,
   Remote,
-} from './remote.js'
+} from './remote/remote.js'

@@ -1,5 +1,5 @@
-import { equal } from '../values/equal.js'
-import { isPlainObject } from '../values/is-plain-object.js'
+import { equal } from '../plain-data/equal.js'
+import { isPlainObject } from '../plain-data/is-plain-object.js'
 import { type Path, valueAt } from './merge.js'
 
 /** The fields that an edit set or removed. */

@@ -1,4 +1,4 @@
-import type { FetchedData } from '../fetcher-result.js'
+import type { FetchedData } from '../store/fetcher-result.js'
 
 /** What the built-in updaters know of the value after a write, beyond the value and its tag. */
 export interface Delivery {

@@ -1,5 +1,5 @@
-import { equal, own } from '../values/equal.js'
-import { isPlainObject } from '../values/is-plain-object.js'
+import { equal, own } from '../plain-data/equal.js'
+import { isPlainObject } from '../plain-data/is-plain-object.js'
 
 /** The names that lead from a value to one of its fields. With none it is the value itself. */
 export type Path = readonly string[]

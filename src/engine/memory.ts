@@ -1,6 +1,6 @@
 import { type Entry, Lru, LRU, type MemoryPolicy, type RemovalCause } from '../cache/lru.js'
-import { invalidOption } from '../check-options.js'
-import type { Clock } from '../clock.js'
+import { invalidOption } from '../options/check-options.js'
+import type { Clock } from '../time/clock.js'
 import { type Copy, copyOf } from './copy.js'
 import type { Settings } from './settings.js'
 

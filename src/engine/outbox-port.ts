@@ -1,6 +1,6 @@
 import type { SendingWork } from '../../machines/registry/work.js'
 import type { Change, Copy, StoredCopy } from './copy.js'
-import type { Held } from './records.js'
+import type { Held } from './records/records.js'
 
 /** The newest pending write of a key, which is its value, and the last confirmed one. */
 export interface PendingView {

@@ -12,10 +12,10 @@ import {
   optionsOf,
   type Rule,
   withMethods,
-} from '../check-options.js'
-import { aClock } from '../clock.js'
-import type { Fetcher, FetcherObject } from '../fetcher.js'
-import type { StoreOptions } from '../store-options.js'
+} from '../options/check-options.js'
+import { aClock } from '../time/clock.js'
+import type { Fetcher, FetcherObject } from '../store/fetcher.js'
+import type { StoreOptions } from '../store/store-options.js'
 
 /** A store's options as the engine sees them, with the user's types left at the door. */
 export type Settings = StoreOptions<unknown, unknown, unknown, unknown>

@@ -1,13 +1,13 @@
 import type { ReadPolicy } from '../../machines/read-response.js'
-import { aBoolean, aFunction, checkOption, checkOptions, type Rule } from '../check-options.js'
-import { keyId, keyOf } from '../key-id.js'
-import type { RegistryActor, Store } from '../store.js'
-import { checkValue } from '../values/check-value.js'
-import { actorHandle, type HandleEvents } from './actor-handle.js'
-import type { PooledEngine } from './actor-pool.js'
+import { aBoolean, aFunction, checkOption, checkOptions, type Rule } from '../options/check-options.js'
+import { keyId, keyOf } from '../keys/key-id.js'
+import type { RegistryActor, Store } from '../store/store.js'
+import { checkValue } from '../plain-data/check-value.js'
+import { actorHandle, type HandleEvents } from './actors/actor-handle.js'
+import type { PooledEngine } from './actors/actor-pool.js'
 import { ENGINE } from './engine.js'
 import { inBatches } from './in-batches.js'
-import { aPolicy, readMethods, sendRead } from './read-methods.js'
+import { aPolicy, readMethods, sendRead } from './read/read-methods.js'
 
 /** The face of a store. `moreEvents` gives the events that a mutable store's actors take besides. */
 export function storeMethods(

@@ -1,6 +1,6 @@
-import { aFunction, checkOptions } from '../check-options.js'
-import type { PooledEngine } from '../engine/actor-pool.js'
-import { keyOf } from '../key-id.js'
+import { aFunction, checkOptions } from '../options/check-options.js'
+import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import { keyOf } from '../keys/key-id.js'
 import { enginesOf, type NamedStores } from './named-stores.js'
 import { encodeState, type Entry } from './page-state.js'
 

@@ -1,10 +1,10 @@
-import type { PooledEngine } from '../engine/actor-pool.js'
-import { keyOf } from '../key-id.js'
-import { checkValue } from '../values/check-value.js'
+import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import { keyOf } from '../keys/key-id.js'
+import { checkValue } from '../plain-data/check-value.js'
 import { enginesOf, type NamedStores } from './named-stores.js'
 import { decodeState, type Entry } from './page-state.js'
 import { type Seed, seedsOf } from './seeds.js'
-import { takeIn } from './take-in.js'
+import { takeIn } from './store-hydrated.js'
 
 /** Milliseconds after which a page has surely been rendered, so that the next one's state may push its seeds out. */
 const KEEP_SEEDS = 60_000

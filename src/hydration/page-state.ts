@@ -1,7 +1,7 @@
-import { isObject, show } from '../check-options.js'
-import { keyId, keyOf } from '../key-id.js'
+import { isObject, show } from '../options/check-options.js'
+import { keyId, keyOf } from '../keys/key-id.js'
 import { serializer } from '../storage/serializer.js'
-import { messageOf, StoreError } from '../store-error.js'
+import { messageOf, StoreError } from '../errors/store-error.js'
 
 const FORMAT = 1
 

@@ -1,4 +1,4 @@
-import { createStream, guarded, type Listener, observerOf, type Subscription } from '../stream.js'
+import { createStream, guarded, type Listener, observerOf, type Subscription } from '../streams/stream.js'
 import type { Delivery, UpstreamRun } from './upstream-run.js'
 
 /** Gives the run that a new reader joins. It throws if the multicaster is closed. */

@@ -1,7 +1,7 @@
-import { isObject, show } from '../check-options.js'
-import { FetchCall, type FetchStep } from '../engine/fetch-call.js'
-import { StoreError } from '../store-error.js'
-import type { Sink } from '../stream.js'
+import { isObject, show } from '../options/check-options.js'
+import { FetchCall, type FetchStep } from '../engine/fetch/fetch-call.js'
+import { StoreError } from '../errors/store-error.js'
+import type { Sink } from '../streams/stream.js'
 import { chunksOf } from './chunks-of.js'
 
 /** A stream has no way to fail, so an upstream's error travels as its last value. */

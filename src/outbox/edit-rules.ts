@@ -3,8 +3,8 @@ import { changedPaths, hasChanges } from '../edits/changes.js'
 import { applyEdit, clashesOf, type Path } from '../edits/merge.js'
 import { type IsOwn, keptFrom, leftBy, withOwnChanges } from '../edits/own-changes.js'
 import type { Engine } from '../engine/engine.js'
-import { equal } from '../values/equal.js'
-import type { QueuedWrite } from './ledger.js'
+import { equal } from '../plain-data/equal.js'
+import type { QueuedWrite } from './queue/write-queue.js'
 
 /** Where the app's fields are in a store's values. A collection wraps each item in an entry. */
 export interface Lens {

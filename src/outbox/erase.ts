@@ -1,7 +1,7 @@
 import { inBatches } from '../engine/in-batches.js'
-import { type Held, isNewer, splitName } from '../engine/records.js'
+import { type Held, isNewer, splitName } from '../engine/records/records.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
-import { idsOf, type Ledger, newLedger } from './ledger.js'
+import { idsOf, type Ledger, newLedger } from './queue/write-queue.js'
 import type { Outbox } from './outbox.js'
 
 /** Drops a key's pending writes and their base. The clear that asked for this tells the chart and the streams. */

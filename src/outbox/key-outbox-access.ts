@@ -1,11 +1,11 @@
 import { type Change, copyOf, type StoredCopy } from '../engine/copy.js'
 import type { KeyOutboxPort, PendingView } from '../engine/outbox-port.js'
-import type { Held } from '../engine/records.js'
-import { writing } from '../engine/storage-error.js'
-import { WriteRejected } from '../write-outcomes.js'
+import type { Held } from '../engine/records/records.js'
+import { writing } from '../engine/records/storage-error.js'
+import { WriteRejected } from '../errors/write-outcomes.js'
 import { eraseKey } from './erase.js'
 import type { KeyOutbox } from './key-outbox.js'
-import { madeFrom, newLedger } from './ledger.js'
+import { madeFrom, newLedger } from './queue/write-queue.js'
 import { readBase } from './read-base.js'
 
 /** A key's pending writes, as its read and fetch regions see them. */

@@ -1,13 +1,13 @@
-import { aName, checkOption } from '../check-options.js'
+import { aName, checkOption } from '../options/check-options.js'
 import { inBatches } from '../engine/in-batches.js'
-import { isNewer } from '../engine/records.js'
-import { reading } from '../engine/storage-error.js'
-import { keyId, keyOf } from '../key-id.js'
-import type { ListedWrite, OutboxMethods } from '../mutable-store.js'
-import { madeFrom, oldestFirst } from './ledger.js'
+import { isNewer } from '../engine/records/records.js'
+import { reading } from '../engine/records/storage-error.js'
+import { keyId, keyOf } from '../keys/key-id.js'
+import type { ListedWrite, OutboxMethods } from '../store/mutable-store.js'
+import { madeFrom, oldestFirst } from './queue/write-queue.js'
 import type { Outbox } from './outbox.js'
-import type { Rejection } from './rejected-list.js'
-import { errorOf } from './stored-error.js'
+import type { Rejection } from './rejected/rejected-list.js'
+import { errorOf } from './queue/stored-error.js'
 
 type Listed = ListedWrite<unknown, unknown>
 

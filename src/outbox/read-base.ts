@@ -1,8 +1,8 @@
 import type { StoredCopy } from '../engine/copy.js'
-import type { KeySession } from '../engine/key-session.js'
-import { readConfirmed } from '../engine/local-copy.js'
-import type { Held } from '../engine/records.js'
-import type { StoredValue } from '../engine/source.js'
+import type { KeySession } from '../engine/actors/key-session.js'
+import { readConfirmed } from '../engine/read/local-copy.js'
+import type { Held } from '../engine/records/records.js'
+import type { StoredValue } from '../engine/records/source.js'
 
 /** What a key with no pending writes holds, in its stored form, and as no caller can have changed it. */
 export async function readBase(session: KeySession, held: Held, record: StoredValue | undefined): Promise<StoredCopy> {

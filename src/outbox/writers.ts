@@ -1,10 +1,10 @@
-import type { Writers } from '../engine/actor-pool.js'
-import { writing } from '../engine/storage-error.js'
+import type { Writers } from '../engine/actors/actor-pool.js'
+import { writing } from '../engine/records/storage-error.js'
 import { eraseAll } from './erase.js'
 import { KeyOutboxAccess } from './key-outbox-access.js'
 import { KeyOutbox } from './key-outbox.js'
 import type { Outbox } from './outbox.js'
-import { SyncWork } from './sync-work.js'
+import { SyncWork } from './sending/sync-work.js'
 import { WriteWork } from './write-work.js'
 
 /** Gives each key actor of a mutable store the work of its write and sync regions. */

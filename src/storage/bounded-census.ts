@@ -1,4 +1,4 @@
-import { isObject } from '../check-options.js'
+import { isObject } from '../options/check-options.js'
 import { AgeQueue, type Candidate } from './bounded-queue.js'
 import type { CachedValues } from './bounded-values.js'
 import type { StorageAdapter, StorageNotice } from './storage-adapter.js'

@@ -1,6 +1,14 @@
-import { aCount, aFunction, anAmount, checkOption, checkOptions, invalidOption, withMethods } from '../check-options.js'
-import { aClock, type Clock, realClock } from '../clock.js'
-import { guarded } from '../stream.js'
+import {
+  aCount,
+  aFunction,
+  anAmount,
+  checkOption,
+  checkOptions,
+  invalidOption,
+  withMethods,
+} from '../options/check-options.js'
+import { aClock, type Clock, realClock } from '../time/clock.js'
+import { guarded } from '../streams/stream.js'
 import { type Limits, Trimmer } from './bounded-trimmer.js'
 import type { StorageAdapter } from './storage-adapter.js'
 

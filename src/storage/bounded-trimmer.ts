@@ -1,4 +1,4 @@
-import { type Clock, realClock, startTimer, type Timer } from '../clock.js'
+import { type Clock, realClock, startTimer, type Timer } from '../time/clock.js'
 import { BATCH, Census } from './bounded-census.js'
 import type { Candidate } from './bounded-queue.js'
 import { CachedValues } from './bounded-values.js'

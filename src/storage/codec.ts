@@ -1,5 +1,5 @@
-import { checkOptions, isObject, show, withMethods } from '../check-options.js'
-import { messageOf, StoreError } from '../store-error.js'
+import { checkOptions, isObject, show, withMethods } from '../options/check-options.js'
+import { messageOf, StoreError } from '../errors/store-error.js'
 import { serializer } from './serializer.js'
 
 /** A value in the form that a storage keeps. */

@@ -13,4 +13,4 @@ export {
 } from './storage-adapter.js'
 export { createWatchers, type Watchers } from './watchers.js'
 export { type BoundedStorage, boundedStorage, type StorageBounds } from './bounded-storage.js'
-export { keyId } from '../key-id.js'
+export { keyId } from '../keys/key-id.js'

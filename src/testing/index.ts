@@ -4,7 +4,7 @@ export { type ManualClock, manualClock } from './manual-clock.js'
 export { type FetcherCall, type ManualFetcher, manualFetcher } from './manual-fetcher.js'
 export { type ManualUpdater, manualUpdater, type UpdaterCall } from './manual-updater.js'
 export { type Recording, recordResponses } from './record-responses.js'
-export type { StorageUnderTest } from './storage-contract/bench.js'
+export type { StorageUnderTest } from './storage-contract/fixture.js'
 export {
   type ContractCase,
   type ContractTopic,

@@ -1,4 +1,4 @@
-import { checkOption } from '../check-options.js'
+import { checkOption } from '../options/check-options.js'
 import { anIndex, type Arrivals } from './arrivals.js'
 
 /** The calls made to a hand-settled function. */

@@ -1,6 +1,6 @@
-import { checkOption, checkOptions, type Rule } from '../check-options.js'
-import type { Clock } from '../clock.js'
-import { StoreError } from '../store-error.js'
+import { checkOption, checkOptions, type Rule } from '../options/check-options.js'
+import type { Clock } from '../time/clock.js'
+import { StoreError } from '../errors/store-error.js'
 import { promisesSettled } from './real-time.js'
 
 /** A clock that moves only when the test moves it. */

@@ -1,5 +1,5 @@
-import type { FetcherResult } from '../fetcher-result.js'
-import type { FetcherContext } from '../fetcher.js'
+import type { FetcherResult } from '../store/fetcher-result.js'
+import type { FetcherContext } from '../store/fetcher.js'
 import { createArrivals, type WaitOptions } from './arrivals.js'
 import { type ManualCalls, manualCalls } from './manual-calls.js'
 

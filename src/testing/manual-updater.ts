@@ -1,4 +1,4 @@
-import type { UpdaterContext } from '../updater.js'
+import type { UpdaterContext } from '../store/updater.js'
 import { createArrivals, type WaitOptions } from './arrivals.js'
 import { type ManualCalls, manualCalls } from './manual-calls.js'
 

@@ -1,4 +1,4 @@
-import { checkOption, withMethods } from '../check-options.js'
+import { checkOption, withMethods } from '../options/check-options.js'
 import { anIndex, createArrivals, type WaitOptions } from './arrivals.js'
 import { promisesSettled } from './real-time.js'
 

@@ -1,5 +1,5 @@
-import type { PooledEngine } from '../engine/actor-pool.js'
-import type { KeySession, SnapshotWatcher } from '../engine/key-session.js'
+import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import type { KeySession, SnapshotWatcher } from '../engine/actors/key-session.js'
 import type { Activity } from './read-state.js'
 
 /**

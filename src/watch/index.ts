@@ -1,4 +1,4 @@
-export { retryFailedReads } from './holds.js'
+export { retryFailedReads } from './retained-watches.js'
 export { keepEqual } from './keep-equal.js'
 export type { ReadState } from './read-state.js'
 export type { ReadWatch, Watch } from './watch.js'

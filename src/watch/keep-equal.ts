@@ -1,5 +1,5 @@
-import { equal, own } from '../values/equal.js'
-import { isPlainObject } from '../values/is-plain-object.js'
+import { equal, own } from '../plain-data/equal.js'
+import { isPlainObject } from '../plain-data/is-plain-object.js'
 
 /**
  * `next`, with every part that equals the same part of `previous` taken from `previous`, so that a view can skip it.

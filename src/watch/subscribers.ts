@@ -1,4 +1,4 @@
-import { type Listener, observerOf, type Sink, type Subscription } from '../stream.js'
+import { type Listener, observerOf, type Sink, type Subscription } from '../streams/stream.js'
 
 /**
  * The subscribers of a watch. It runs from the first until a moment after the last, because a view that unmounts and

@@ -1,8 +1,8 @@
-import { aBoolean, checkOptions, invalidOption } from '../check-options.js'
-import { engineOf } from '../engine-of.js'
-import { aPolicy } from '../engine/read-methods.js'
-import { keyId, keyOf } from '../key-id.js'
-import type { Store, StreamOptions } from '../store.js'
+import { aBoolean, checkOptions, invalidOption } from '../options/check-options.js'
+import { engineOf } from '../inspection/engine-of.js'
+import { aPolicy } from '../engine/read/read-methods.js'
+import { keyId, keyOf } from '../keys/key-id.js'
+import type { Store, StreamOptions } from '../store/store.js'
 import { createWatch } from './create-watch.js'
 import type { ReadWatch } from './watch.js'
 

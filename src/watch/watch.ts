@@ -1,4 +1,4 @@
-import type { ObservableState } from '../observable-state.js'
+import type { ObservableState } from '../streams/observable-state.js'
 import type { ReadState } from './read-state.js'
 
 /**

@@ -35,7 +35,9 @@ function importsOf(folder: string) {
 
 test('the devtools see a store only through its inside view and the root entry, and need no other package', () => {
   const outside = importsOf('visualizations/devtools').filter((path) => !path.startsWith('visualizations/devtools/'))
-  expect(new Set(outside)).toEqual(new Set(['src/inside.js', 'src/index.js', 'src/check-options.js']))
+  expect(new Set(outside)).toEqual(
+    new Set(['src/inspection/store-inspector.js', 'src/index.js', 'src/options/check-options.js']),
+  )
 })
 
 test('no other entry imports the devtools or the inside view, so they add nothing to its bundle', () => {

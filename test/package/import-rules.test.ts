@@ -24,7 +24,7 @@ const others = (folder: string) => importsOf(folder).filter(({ isOurs }) => !isO
 const homeOf = (path: string) => path.split('/', 2).join('/')
 
 test('imports are found and resolved', () => {
-  expect(ours('src')).toContainEqual({ file: 'src/index.ts', isOurs: true, target: 'src/store-error.js' })
+  expect(ours('src')).toContainEqual({ file: 'src/index.ts', isOurs: true, target: 'src/errors/store-error.js' })
 })
 
 test('machines/ imports nothing from the other folders', () => {
@@ -37,7 +37,7 @@ test('src/ imports only itself and machines/', () => {
 
 test('an adapter imports only its own folder and public entries', () => {
   // The exceptions keep option errors and the rules of merging the same everywhere, without making them public.
-  const allowed = [...publicEntries, 'src/check-options.js', 'src/edits/index.js']
+  const allowed = [...publicEntries, 'src/options/check-options.js', 'src/edits/index.js']
   // adapters/browser is no entry, but what the two browser storages are both made of.
   const mayUse = (home: string, other: string) =>
     home === other || (other === 'adapters/browser' && ['adapters/localforage', 'adapters/web-storage'].includes(home))
@@ -82,5 +82,5 @@ function circleIn(imports: { file: string; target: string }[]) {
 test('there is no import circle, even of types', () => {
   const imports = ['machines', 'src', 'adapters', 'visualizations'].flatMap(ours)
   expect(circleIn(imports)).toBeUndefined()
-  expect(circleIn([...imports, { file: 'src/store-error.ts', target: 'src/index.js' }])).toContain('src/index')
+  expect(circleIn([...imports, { file: 'src/errors/store-error.ts', target: 'src/index.js' }])).toContain('src/index')
 })

@@ -34,7 +34,7 @@ test('a read-only file is read but not replaced', async () => {
   // Root may write any file, so the program gives up being root.
   const printed = await runInNode(`
     import { jsonFile } from ${built('adapters/file')}
-    import { createValueStore } from ${built('src/value')}
+    import { createValueStore } from ${built('src/value-store')}
     if (process.getuid?.() === 0) process.setuid(65534)
     const store = createValueStore({ storage: jsonFile(${JSON.stringify(path)}) })
     await store.set(2).catch((error) => console.log(error.code, /EACCES|EPERM/.test(error.message)))

@@ -12,7 +12,7 @@ const built = (entry) => JSON.stringify(new URL(`../../dist/${entry}/index.js`, 
 /** Runs `program` with a `store` that it never closes, so the process ends only if that keeps nothing running. */
 const runWithStore = (factory, path, program) =>
   runInNode(`
-    import { createValueStore } from ${built('src/value')}
+    import { createValueStore } from ${built('src/value-store')}
     import { ${factory} } from ${built('adapters/file')}
     const store = createValueStore({ name: 'pet', storage: ${factory}(${JSON.stringify(path)}), default: 0 })
     ${program}`)

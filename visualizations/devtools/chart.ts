@@ -1,4 +1,4 @@
-import type { States, Step } from '../../src/inside.js'
+import type { States, Step } from '../../src/inspection/store-inspector.js'
 import { CHARTS } from './charts.generated.js'
 import { html, svg } from './elements.js'
 import type { RegionSketch } from './region-sketch.js'

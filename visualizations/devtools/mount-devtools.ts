@@ -1,6 +1,14 @@
-import { aBoolean, checkOptions, invalidOption, isObject, oneOf, type Rule, show } from '../../src/check-options.js'
+import {
+  aBoolean,
+  checkOptions,
+  invalidOption,
+  isObject,
+  oneOf,
+  type Rule,
+  show,
+} from '../../src/options/check-options.js'
 import { type ObservableState, StoreError, type StoreStatus } from '../../src/index.js'
-import { insideOf } from '../../src/inside.js'
+import { insideOf } from '../../src/inspection/store-inspector.js'
 import { html } from './elements.js'
 import { createPanel } from './panel.js'
 import { STYLES } from './styles.js'

@@ -1,4 +1,4 @@
-import type { Step } from '../../src/inside.js'
+import type { Step } from '../../src/inspection/store-inspector.js'
 import { html } from './elements.js'
 
 /** An actor's latest steps in words, the newest first. */

@@ -1,4 +1,4 @@
-import type { Inside, Step } from '../../src/inside.js'
+import type { Inside, Step } from '../../src/inspection/store-inspector.js'
 import { keyText } from './wording.js'
 
 const MOST_TRAILS = 500

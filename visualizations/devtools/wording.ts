@@ -1,4 +1,4 @@
-import type { KeyFacts, KeyName } from '../../src/inside.js'
+import type { KeyFacts, KeyName } from '../../src/inspection/store-inspector.js'
 import { printLine } from './print-value.js'
 
 const UNITS = [

@@ -1,5 +1,5 @@
 import type { ListedWrite } from '../../src/index.js'
-import type { Inside } from '../../src/inside.js'
+import type { Inside } from '../../src/inspection/store-inspector.js'
 import { button, html, setText } from './elements.js'
 import { printLine } from './print-value.js'
 import type { View } from './view.js'

@@ -1,5 +1,5 @@
 import { buildUrl } from '../build-url.js'
-import { isRecord } from '../json-body.js'
+import { isRecord } from '../transport/json-body.js'
 import type { RestPreset } from './preset.js'
 
 /** With sessions, which are its default, the framework answers 403 to these, as it does to a lack of permission. */

@@ -1,4 +1,4 @@
-import { isRecord } from '../json-body.js'
+import { isRecord } from '../transport/json-body.js'
 import type { RestPreset } from './preset.js'
 
 /**

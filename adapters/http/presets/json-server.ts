@@ -1,5 +1,5 @@
 import type { Page } from '../../../src/collection/index.js'
-import { isRecord } from '../json-body.js'
+import { isRecord } from '../transport/json-body.js'
 import type { RestPreset } from './preset.js'
 
 /**

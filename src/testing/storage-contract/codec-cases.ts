@@ -1,5 +1,5 @@
 import { serializer } from '../../storage/serializer.js'
-import { type Cases, sleep } from './bench.js'
+import { type Cases, sleep } from './fixture.js'
 import { fails, same } from './checks.js'
 
 export const codecCases: Cases = {

@@ -1,4 +1,4 @@
-import { type Cases, sleep } from './bench.js'
+import { type Cases, sleep } from './fixture.js'
 import { same } from './checks.js'
 
 export const deathCases: Cases = {

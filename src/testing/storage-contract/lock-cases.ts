@@ -1,5 +1,5 @@
 import { longKey } from './awkward-keys.js'
-import { type Cases, sleep } from './bench.js'
+import { type Cases, sleep } from './fixture.js'
 import { failureOf, same } from './checks.js'
 
 const ifAvailable = true

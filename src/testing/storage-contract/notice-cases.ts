@@ -1,5 +1,5 @@
 import { longKey } from './awkward-keys.js'
-import type { Cases } from './bench.js'
+import type { Cases } from './fixture.js'
 import { same } from './checks.js'
 
 export const noticeCases: Cases = {

@@ -1,4 +1,4 @@
-import type { Cases } from './bench.js'
+import type { Cases } from './fixture.js'
 import { same } from './checks.js'
 
 export const orderCases: Cases = {

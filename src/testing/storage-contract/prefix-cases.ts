@@ -1,6 +1,6 @@
-import { show } from '../../check-options.js'
+import { show } from '../../options/check-options.js'
 import { awkwardKeys, longKey } from './awkward-keys.js'
-import type { Cases } from './bench.js'
+import type { Cases } from './fixture.js'
 import { same } from './checks.js'
 
 const under = (prefix: string, keys: string[]): string[] => keys.filter((key) => key.startsWith(prefix)).sort()

@@ -1,5 +1,5 @@
-import { aFunction, checkOptions, invalidOption, type Rule, show } from '../../check-options.js'
-import { type Cases, runOnBench, type StorageUnderTest } from './bench.js'
+import { aFunction, checkOptions, invalidOption, type Rule, show } from '../../options/check-options.js'
+import { type Cases, runOnBench, type StorageUnderTest } from './fixture.js'
 import { codecCases } from './codec-cases.js'
 import { deathCases } from './death-cases.js'
 import { lockCases } from './lock-cases.js'

@@ -1,6 +1,6 @@
-import { createMutableStore } from '../../create-mutable-store.js'
-import type { MutableStore } from '../../mutable-store.js'
-import type { Bench, Cases } from './bench.js'
+import { createMutableStore } from '../../store/create-mutable-store.js'
+import type { MutableStore } from '../../store/mutable-store.js'
+import type { Bench, Cases } from './fixture.js'
 import { same } from './checks.js'
 
 const times = (count: number): number[] => Array.from({ length: count }, (_, index) => index)
