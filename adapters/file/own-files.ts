@@ -1,7 +1,7 @@
 import { access, mkdir, readdir, readFile, rename, unlink, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { hashOf } from './storage/file-names.js'
 import { ifMissing } from './fs-errors.js'
+import { hashOf } from './storage/file-names.js'
 
 export interface OwnFiles {
   /** Lists the path around the step that puts a file there, so that a crash leaves no file unlisted. */

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { mkdir, open, readdir, stat, unlink } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { Beacons } from './locks/beacons.js'
 import { hasCode, ifMissing } from './fs-errors.js'
+import type { Beacons } from './locks/beacons.js'
 
 const OLD_AFTER = 10 * 60_000
 

@@ -1,5 +1,5 @@
-import { checkOption, invalidOption, show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
+import { checkOption, invalidOption, show } from '../../src/options/check-options.js'
 
 /** A path segment or a query value. A date is written in ISO 8601. */
 export type UrlPart = string | number | bigint | boolean | Date

@@ -1,5 +1,5 @@
-import { checkOption, checkOptions } from '../../src/options/check-options.js'
 import { type FetcherContext, FetcherResult } from '../../src/index.js'
+import { checkOption, checkOptions } from '../../src/options/check-options.js'
 import { aTarget, endpointOf, type HttpResourceOptions, type HttpTarget, resourceRules } from './transport/endpoint.js'
 import { isSendable } from './transport/etag.js'
 import { isGone } from './transport/exchange.js'

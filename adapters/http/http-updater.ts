@@ -1,6 +1,6 @@
 import { aFunction, checkOption, checkOptions, oneOf } from '../../src/options/check-options.js'
-import { createUpdater } from './writes/create-updater.js'
 import { aTarget, type HttpTarget, resourceRules } from './transport/endpoint.js'
+import { createUpdater } from './writes/create-updater.js'
 import type { HttpUpdater, HttpUpdaterOptions } from './writes/updater-types.js'
 import { checkMethod, editRules } from './writes/write-options.js'
 

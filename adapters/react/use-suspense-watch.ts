@@ -1,6 +1,6 @@
 import { useMemo } from 'react'
-import { aFunction, checkOptions } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
+import { aFunction, checkOptions } from '../../src/options/check-options.js'
 import type { ReadState, ReadWatch } from '../../src/watch/index.js'
 import { useSameWatch } from './use-observable.js'
 import { passedOn } from './use-read-watch.js'

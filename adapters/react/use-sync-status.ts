@@ -1,6 +1,6 @@
 import { useMemo } from 'react'
-import { checkOption, withMethods } from '../../src/options/check-options.js'
 import type { MutableStore, ObservableState, StoreStatus } from '../../src/index.js'
+import { checkOption, withMethods } from '../../src/options/check-options.js'
 import { type OutboxState, watchOutbox } from '../../src/watch/index.js'
 import { useObservable } from './use-observable.js'
 

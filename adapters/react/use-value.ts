@@ -1,5 +1,5 @@
-import { checkOption, withMethods } from '../../src/options/check-options.js'
 import type { ObservableState } from '../../src/index.js'
+import { checkOption, withMethods } from '../../src/options/check-options.js'
 import type { ValueState } from '../../src/value-store/index.js'
 import { useObservable } from './use-observable.js'
 

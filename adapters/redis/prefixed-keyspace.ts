@@ -1,5 +1,5 @@
-import { show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
+import { show } from '../../src/options/check-options.js'
 import { type Connection, keysAt, type Keyspace, keyspaceAt } from './keyspace.js'
 import type { Notice } from './notice-feed.js'
 import { messageOf, redisError } from './redis-error.js'

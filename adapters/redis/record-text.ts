@@ -1,5 +1,5 @@
-import { show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
+import { show } from '../../src/options/check-options.js'
 import type { Encoded } from '../../src/storage/index.js'
 
 // A record is `<format>:<data>`. It is always text, which every client passes on in the same way.

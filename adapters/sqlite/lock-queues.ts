@@ -71,7 +71,7 @@ export function createLockQueues(connection: Connection, commit: Commit): Storag
     return true
   }
 
-  async function waitForTurn(ticket: Ticket, signal: AbortSignal | undefined): Promise<void> {
+  async function awaitLock(ticket: Ticket, signal: AbortSignal | undefined): Promise<void> {
     const since = performance.now()
     for (let checked = since; ; await sleep(pauseAfter(since))) {
       signal?.throwIfAborted()
@@ -104,7 +104,7 @@ export function createLockQueues(connection: Connection, commit: Commit): Storag
       const isHeld = await (options?.ifAvailable ? takeIfFree(ticket) : take(ticket, true))
       if (!isHeld && options?.ifAvailable) return void (await release())
       queued = ticket
-      if (!isHeld) await waitForTurn(ticket, signal)
+      if (!isHeld) await awaitLock(ticket, signal)
       signal?.throwIfAborted()
       return { release: () => (released ??= release()) }
     } catch (error) {

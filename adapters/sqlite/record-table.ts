@@ -1,5 +1,5 @@
-import { show } from '../../src/options/check-options.js'
 import { StoreError } from '../../src/index.js'
+import { show } from '../../src/options/check-options.js'
 import type { Encoded } from '../../src/storage/index.js'
 import { BLOB, type Connection } from './connection.js'
 

@@ -14,7 +14,7 @@ export interface RowReport {
 
 export interface GapReport {
   /** The pages that are too old for a page beside them, first to last. `undefined` while a page is being fetched. */
-  readonly doubted: readonly Page[] | undefined
+  readonly toCheck: readonly Page[] | undefined
 }
 
 export type PagerEvent =

@@ -24,7 +24,7 @@ export const gapsRegion = /* @__PURE__ */ pagerSetup.createStateConfig({
     refetching: {
       description: 'Fetches the older of two pages again.',
       tags: 'refreshing',
-      entry: ['takeDoubtedPage', 'refetchPage'],
+      entry: ['takePageToCheck', 'refetchPage'],
       on: { 'page.refetched': [{ guard: 'refetchFailed', target: 'failed' }, refetch, { target: 'watching' }] },
     },
     failed: {

@@ -42,7 +42,7 @@ type Failure = Extract<PagerEvent, { type: 'step.failed' }>
 const MAX_REFETCHES = 2
 
 function pageToRefetch({ refetched }: PagerContext, event: PagerEvent): Page | undefined {
-  return (event as GapReport).doubted?.find((page) => refetched.filter((one) => one === page).length < MAX_REFETCHES)
+  return (event as GapReport).toCheck?.find((page) => refetched.filter((one) => one === page).length < MAX_REFETCHES)
 }
 
 /** The words of a pager's chart. */
@@ -62,7 +62,7 @@ export const pagerSetup = /* @__PURE__ */ setup({
       ({ context, event }) => pageToRefetch(context, event) !== undefined,
     ]),
     refetchFailed: ({ event }) => event.type === 'page.refetched' && event.hasFailed,
-    hasNoGaps: ({ event }) => (event as GapReport).doubted?.length === 0,
+    hasNoGaps: ({ event }) => (event as GapReport).toCheck?.length === 0,
   },
 
   actions: {
@@ -96,7 +96,7 @@ export const pagerSetup = /* @__PURE__ */ setup({
     showResult: ({ context }) => context.work.refresh.showResult(),
     announceEnd: raise({ type: 'refresh.ended' }),
 
-    takeDoubtedPage: assign(({ context, event }) => ({
+    takePageToCheck: assign(({ context, event }) => ({
       refetched: [...context.refetched, pageToRefetch(context, event)!],
     })),
     refetchPage: ({ context }) => context.work.refetchPage(context.refetched.at(-1)!),

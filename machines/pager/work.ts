@@ -33,7 +33,7 @@ export interface CallersWork {
 export interface PagerWork {
   readonly refresh: RefreshWork
   readonly callers: CallersWork
-  /** Fetches a doubted page again and shows it. Sends `page.refetched`. */
+  /** Fetches a page that may leave a gap again and shows it. Sends `page.refetched`. */
   refetchPage(page: Page): void
   /** Closes the pages and the view, and aborts what a refresh waits for. */
   close(): void

@@ -1,7 +1,7 @@
-import { aFunction, checkOption, checkOptions, type Rule, withMethods } from '../options/check-options.js'
-import { type Clock, realClock } from '../time/clock.js'
 import { type Key, keyId, keyOf } from '../keys/key-id.js'
+import { aFunction, checkOption, checkOptions, type Rule, withMethods } from '../options/check-options.js'
 import { checkValue } from '../plain-data/check-value.js'
+import { type Clock, realClock } from '../time/clock.js'
 import { Lru, LRU, type MemoryPolicy, POLICY_RULES, type RemovalCause } from './lru.js'
 
 export interface CacheOptions<K, V> extends MemoryPolicy<K, V> {

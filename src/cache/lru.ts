@@ -1,5 +1,5 @@
-import type { Callback } from '../store/callback.js'
 import { aCount, aFunction, anAmount, invalidOption, type Rule, show } from '../options/check-options.js'
+import type { Callback } from '../store/callback.js'
 import type { Clock } from '../time/clock.js'
 
 /** Why an entry left a cache. */

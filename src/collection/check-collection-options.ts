@@ -1,3 +1,4 @@
+import { storeRules } from '../engine/settings.js'
 import {
   aFunction,
   aName,
@@ -10,7 +11,6 @@ import {
   type Rule,
   withMethods,
 } from '../options/check-options.js'
-import { storeRules } from '../engine/settings.js'
 import { writingRules } from '../outbox/open-mutable-store.js'
 import { CORE } from './core.js'
 

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { ReadResponse } from '../../machines/read-response.js'
+import type { MemoryPolicy } from '../cache/lru.js'
 import type {
   ClearOptions,
   OutboxMethods,
@@ -9,12 +10,11 @@ import type {
   WriteOptions,
   WriteResult,
 } from '../store/mutable-store.js'
-import type { MemoryPolicy } from '../cache/lru.js'
 import type { Awaitable, StoreOptions } from '../store/store-options.js'
 import type { Store } from '../store/store.js'
 import type { Stream } from '../streams/stream.js'
-import type { FindOptions } from './query/data-sources.js'
 import type { Pager, PagerOptions } from './paging/pager.js'
+import type { FindOptions } from './query/data-sources.js'
 import type { IdOf, ItemId, Properties, Remote } from './remote/remote.js'
 
 /** The id of an item that the server has not named yet. It keeps resolving after the server has. */

@@ -1,19 +1,19 @@
 import type { DataResponse } from '../../machines/read-response.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
-import { Turnstile } from '../engine/records/key-locks.js'
 import { readOnce } from '../engine/read/read-methods.js'
-import { keyId, keyOf } from '../keys/key-id.js'
-import type { MutableStore } from '../store/mutable-store.js'
-import type { Outbox } from '../outbox/outbox.js'
+import { KeyedMutex } from '../engine/records/key-locks.js'
 import { StoreError } from '../errors/store-error.js'
-import { Checks } from './unversioned/refetch-queue.js'
+import { keyId, keyOf } from '../keys/key-id.js'
+import type { Outbox } from '../outbox/outbox.js'
+import type { MutableStore } from '../store/mutable-store.js'
 import type { Edge } from './collection.js'
-import { policyOf, type Reading } from './query/data-sources.js'
 import { type Fields, isItemId, type ItemEntry } from './entries.js'
-import { IdBook } from './ids/id-map.js'
-import { LedgerWatch } from './ids/outbox-watch.js'
+import { IdMap } from './ids/id-map.js'
+import { OutboxWatch } from './ids/outbox-watch.js'
+import { policyOf, type Reading } from './query/data-sources.js'
 import type { ItemId, Remote } from './remote/remote.js'
-import { Rounds } from './remote/request-sequence.js'
+import { RequestSequence } from './remote/request-sequence.js'
+import { RefetchQueue } from './unversioned/refetch-queue.js'
 
 /** Under this name a collection shows its core to the collections whose edges lead to it. */
 export const CORE = /* @__PURE__ */ Symbol.for('storechart.collection')
@@ -31,16 +31,16 @@ const CHECKS_AT_ONCE = 8
 
 export const LOCAL: Reading = { memory: true, disk: true, remote: false, refresh: false, signal: undefined }
 
-/** What every part of a collection shares: its one store, whose keys are its items and lists, and its book of ids. */
+/** What every part of a collection shares: its one store, whose keys are its items and lists, and its map of ids. */
 export class Core {
   readonly options: CoreOptions
   readonly store: MutableStore<unknown, unknown>
   readonly outbox: Outbox
   readonly engine: PooledEngine
-  readonly book: IdBook
-  readonly rounds: Rounds
-  readonly checks: Checks
-  readonly ledgers: LedgerWatch
+  readonly idMap: IdMap
+  readonly requestSequence: RequestSequence
+  readonly refetchQueue: RefetchQueue
+  readonly outboxWatch: OutboxWatch
   /** The lists for which no id can be missing here that the store which fetched them knew. */
   readonly checkedLists = new WeakSet<object>()
   /** The requests for many items that have not ended. */
@@ -48,7 +48,7 @@ export class Core {
   /** The collections that are known to have an edge to this one. */
   readonly dependents = new Set<Core>()
   private isLoaded = false
-  private readonly line = new Turnstile()
+  private readonly callOrder = new KeyedMutex()
   private loading: Promise<void> | undefined
 
   constructor(options: CoreOptions, { store, outbox }: { store: MutableStore<unknown, unknown>; outbox: Outbox }) {
@@ -57,24 +57,24 @@ export class Core {
     this.store = store
     this.outbox = outbox
     this.engine = engine
-    this.book = new IdBook(engine.records!, engine.report, options.remote.findPage !== undefined)
-    this.rounds = new Rounds(engine.records!, engine.clock)
-    engine.source.roundOf = (key) => (isItemId(key) ? this.rounds.current() : undefined)
+    this.idMap = new IdMap(engine.records!, engine.report, options.remote.findPage !== undefined)
+    this.requestSequence = new RequestSequence(engine.records!, engine.clock)
+    engine.source.roundOf = (key) => (isItemId(key) ? this.requestSequence.current() : undefined)
     // Any other form than `findOne` answers many ids at a time.
-    this.checks = new Checks(
+    this.refetchQueue = new RefetchQueue(
       store,
       outbox,
       options.remote.findOne && !options.remote.findMany ? CHECKS_AT_ONCE : Infinity,
     )
-    outbox.witness = this.ledgers = new LedgerWatch(this.book)
-    outbox.sending.rankOf = this.ledgers.rankOf
-    engine.noticeListeners.add((kind, name) => void this.hearNotice(kind, name).catch(() => this.reload()))
+    outbox.observer = this.outboxWatch = new OutboxWatch(this.idMap)
+    outbox.sending.rankOf = this.outboxWatch.rankOf
+    engine.noticeListeners.add((kind, name) => void this.onNotice(kind, name).catch(() => this.reload()))
     this.load().catch(() => {})
   }
 
   /** Resolves once the ids and the outbox are known. */
   load(): Promise<void> {
-    return (this.loading ??= Promise.all([this.book.load(), this.outbox.scan()]).then(
+    return (this.loading ??= Promise.all([this.idMap.load(), this.outbox.scan()]).then(
       () => void (this.isLoaded = true),
       (error: unknown) => {
         this.loading = undefined
@@ -84,22 +84,22 @@ export class Core {
   }
 
   /** Learns the ids that other stores have saved, without waiting for their notices. */
-  async loadNames(): Promise<void> {
-    if (!this.engine.isClosed) await this.book.load().catch(this.engine.report)
+  async loadIds(): Promise<void> {
+    if (!this.engine.isClosed) await this.idMap.load().catch(this.engine.report)
   }
 
   /** Whether a call can start at once, with no earlier one waiting in line. */
   get isReady(): boolean {
-    return this.isLoaded && !this.line.busy('')
+    return this.isLoaded && !this.callOrder.busy('')
   }
 
   /**
    * Starts a call once the collection is loaded and the calls before it have started, so that each sees the ones before.
    * The calls behind it also wait for its `prepare`. A read goes on if loading fails: it can still use the network.
    */
-  async inTurn<T>(start: () => T | Promise<T>, prepare?: () => Promise<void>, isRead = false): Promise<T> {
+  async inCallOrder<T>(start: () => T | Promise<T>, prepare?: () => Promise<void>, isRead = false): Promise<T> {
     if (this.isReady && !prepare) return start()
-    const leave = await this.line.enter('')
+    const leave = await this.callOrder.enter('')
     try {
       await this.load().catch((error: unknown) => (isRead ? undefined : Promise.reject(error)))
       await prepare?.()
@@ -109,14 +109,14 @@ export class Core {
     }
   }
 
-  /** `inTurn` for a read. */
+  /** `inCallOrder` for a read. */
   reading<T>(start: () => T | Promise<T>): Promise<T> {
-    return this.inTurn(() => (this.engine.checkOpen(), start()), undefined, true)
+    return this.inCallOrder(() => (this.engine.checkOpen(), start()), undefined, true)
   }
 
   /** The key that an item is kept under. An edit made under the server's id before the mapping was known goes first. */
   keyFor(id: ItemId): ItemId {
-    const first = this.book.firstId(id)
+    const first = this.idMap.firstId(id)
     return first === id || !this.outbox.has(keyId(id)) ? first : id
   }
 
@@ -124,15 +124,15 @@ export class Core {
    * Whether the client gave this id to an item that the server named otherwise. It resolves like a provisional one, until
    * the server gives it to another item.
    */
-  isBorrowed(id: ItemId): boolean {
-    return this.book.serverId(id) !== id && !this.outbox.has(keyId(id))
+  isAlias(id: ItemId): boolean {
+    return this.idMap.serverId(id) !== id && !this.outbox.has(keyId(id))
   }
 
   /** An entry's item, with the server's id if it has one by now. */
   itemOf({ item }: ItemEntry): Fields | undefined {
     if (!item) return undefined
     const { idField } = this.options
-    const id = this.book.serverId(item[idField] as ItemId)
+    const id = this.idMap.serverId(item[idField] as ItemId)
     return id === item[idField] ? item : { ...item, [idField]: id }
   }
 
@@ -140,7 +140,7 @@ export class Core {
   peek<T>(id: string): DataResponse<T> | undefined {
     const { engine } = this
     const copy = engine.underWay.touches(id) ? undefined : engine.memory.get(id)
-    if (!copy || copy.suspect) return undefined
+    if (!copy || copy.needsRecheck) return undefined
     return {
       type: 'data',
       value: copy.value as T,
@@ -165,19 +165,19 @@ export class Core {
     })
   }
 
-  private async hearNotice(kind: string | undefined, name: string | undefined): Promise<void> {
-    if (kind === 'outbox') this.doubtFirstKey(keyOf(name!))
-    await this.book.notice(kind, name)
+  private async onNotice(kind: string | undefined, name: string | undefined): Promise<void> {
+    if (kind === 'outbox') this.refetchFirstKey(keyOf(name!))
+    await this.idMap.notice(kind, name)
     if (kind !== 'ids') return
     // Until this late notice the item may have been read or written here under the server's id, apart from its first key.
     const [key, id] = keyOf(name!) as [ItemId, ItemId]
-    if (this.book.serverId(key) === id && (await this.read(id, LOCAL).catch(() => undefined)))
-      this.checks.doubt(keyId(key))
+    if (this.idMap.serverId(key) === id && (await this.read(id, LOCAL).catch(() => undefined)))
+      this.refetchQueue.add(keyId(key))
   }
 
   /** A store that had not heard of an item's id has written under it, and may end before it learns of the first key. */
-  private doubtFirstKey(key: unknown): void {
-    if (isItemId(key) && this.book.firstId(key) !== key) this.checks.doubt(keyId(this.book.firstId(key)))
+  private refetchFirstKey(key: unknown): void {
+    if (isItemId(key) && this.idMap.firstId(key) !== key) this.refetchQueue.add(keyId(this.idMap.firstId(key)))
   }
 
   private reload(): void {

@@ -1,18 +1,18 @@
-import { aBoolean, checkOptions } from '../options/check-options.js'
 import { ENGINE } from '../engine/engine.js'
 import { writing } from '../engine/records/storage-error.js'
 import { keyId } from '../keys/key-id.js'
+import { aBoolean, checkOptions } from '../options/check-options.js'
 import type { ClearOptions, ListedWrite } from '../store/mutable-store.js'
 import type { Collection, CollectionOptions, Edge } from './collection.js'
-import { findComposite, observeComposite } from './query/composites.js'
 import { CORE, type Core } from './core.js'
-import { createPager } from './paging/create-pager.js'
-import { type FindOptions, type Reading, readingOf } from './query/data-sources.js'
 import { checkArray, checkId, type Fields, type ItemEntry } from './entries.js'
+import { type AnyOptions, openCore } from './open-core.js'
+import { createPager } from './paging/create-pager.js'
+import type { PagerOptions } from './paging/pager.js'
+import { findComposite, observeComposite } from './query/composites.js'
+import { type FindOptions, type Reading, readingOf } from './query/data-sources.js'
 import { findItem, findItems, findList, peekList } from './query/finds.js'
 import { type Observe, observeItem, observeItems, observeList, streamOf } from './query/observers.js'
-import { type AnyOptions, openCore } from './open-core.js'
-import type { PagerOptions } from './paging/pager.js'
 import type { ItemId } from './remote/remote.js'
 import { followParents } from './writes/retry-children.js'
 import { writeMethods } from './writes/write-methods.js'
@@ -57,7 +57,7 @@ function readMethods(core: Core): Record<string, unknown> {
 }
 
 function upkeepMethods(core: Core): Record<string, unknown> {
-  const { store, book, engine } = core
+  const { store, idMap, engine } = core
   const listed = (writes: ListedWrite<unknown, unknown>[]): unknown[] =>
     writes.map(({ key, value, ...write }) => {
       const { base: _, remote: __, ...rest } = write
@@ -65,7 +65,7 @@ function upkeepMethods(core: Core): Record<string, unknown> {
       const item = core.itemOf(value as ItemEntry)
       return {
         ...rest,
-        key: book.serverId(key as ItemId),
+        key: idMap.serverId(key as ItemId),
         value: item,
         ...(base && { base }),
         ...(remote && { remote }),
@@ -74,19 +74,19 @@ function upkeepMethods(core: Core): Record<string, unknown> {
 
   async function clear(options: ClearOptions | undefined): Promise<void> {
     const isKept = (key: ItemId): boolean => !options?.discardWrites && core.outbox.has(keyId(key))
-    const added = [...book.added].flatMap(([key, { names }]) => (isKept(key) ? [] : names))
+    const added = [...idMap.added].flatMap(([key, { names }]) => (isKept(key) ? [] : names))
     await store.clearAll(options)
-    await book.forgetAdded(options?.discardWrites ? book.addedNames() : added)
+    await idMap.forgetAdded(options?.discardWrites ? idMap.addedNames() : added)
     if (!options?.discardWrites) return
     const records = engine.records!
-    await book.forgetIds()
+    await idMap.forgetIds()
     await writing(() => records.storage.clear(records.path('batches', ''), records.options({}, true)))
   }
 
-  // Later calls wait for all of it, or it could erase the notes of an insert that came after it.
+  // Later calls wait for all of it, or it could erase the markers of an insert that came after it.
   async function clearAll(options?: ClearOptions): Promise<void> {
     checkOptions(options, { discardWrites: aBoolean })
-    return core.inTurn(
+    return core.inCallOrder(
       () => {},
       () => clear(options),
     )
@@ -94,7 +94,7 @@ function upkeepMethods(core: Core): Record<string, unknown> {
 
   // The writes that were called before it are accepted first.
   let closing: Promise<void> | undefined
-  const close = (): Promise<void> => (closing ??= core.inTurn(store.close, undefined, true))
+  const close = (): Promise<void> => (closing ??= core.inCallOrder(store.close, undefined, true))
   return {
     sync: async (...id: [] | [unknown]) =>
       core.reading(() => (id.length > 0 ? store.sync(core.keyFor(checkId(id[0]))) : store.sync())),

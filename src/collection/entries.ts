@@ -1,5 +1,5 @@
-import { isObject, show } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { isObject, show } from '../options/check-options.js'
 import { applyRecipe } from '../plain-data/apply-recipe.js'
 import type { ItemId, PageRequest } from './remote/remote.js'
 
@@ -20,7 +20,7 @@ export interface ItemEntry {
 /** What a list's or a page's key holds. */
 export interface ListEntry {
   readonly ids: readonly ItemId[]
-  /** The notes of added items that this list is new enough to replace. */
+  /** The markers of added items that this list is new enough to replace. */
   readonly covers: readonly string[]
   /** Ids that seem to be those of inserts whose reply has not come, each with the provisional id. */
   readonly twins: readonly (readonly [id: ItemId, provisional: string])[]

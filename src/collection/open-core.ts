@@ -1,23 +1,23 @@
 import { DEFAULT_BATCH_SIZE } from '../batch/batch-fetcher.js'
 import { withDelivery } from '../edits/delivery.js'
-import type { Settings } from '../engine/settings.js'
-import { FetcherResult } from '../store/fetcher-result.js'
 import { mergeFields } from '../edits/merge-fields.js'
-import type { Conflict } from '../store/mutable-store.js'
+import type { Settings } from '../engine/settings.js'
+import { WriteRejected } from '../errors/write-outcomes.js'
 import { openMutableStore } from '../outbox/open-mutable-store.js'
 import type { OutboxOptions } from '../outbox/outbox.js'
-import { memoryStorage } from '../storage/memory-storage.js'
 import { checkValue } from '../plain-data/check-value.js'
 import { equal } from '../plain-data/equal.js'
-import { WriteRejected } from '../errors/write-outcomes.js'
+import { memoryStorage } from '../storage/memory-storage.js'
+import { FetcherResult } from '../store/fetcher-result.js'
+import type { Conflict } from '../store/mutable-store.js'
 import { checkCollectionOptions } from './check-collection-options.js'
 import type { CollectionOptions, Edge } from './collection.js'
 import { type AnyRemote, Core } from './core.js'
 import type { Fields, ItemEntry, ListEntry } from './entries.js'
 import { keyFetcher } from './remote/fetch-keys.js'
 import { itemPoster, type Posted, rebaserOnInsert } from './remote/post-item.js'
-import { withKnownIds } from './writes/references.js'
 import type { ItemId } from './remote/remote.js'
+import { withKnownIds } from './writes/references.js'
 
 export type AnyOptions = CollectionOptions<Fields, string, Record<string, Edge>>
 
@@ -55,7 +55,7 @@ export function openCore(options: AnyOptions): Core {
     if (mine && !before && !other && !how.op && resolveConflict === mergeFields)
       throw new WriteRejected('The server has no such item. Use `upsertOne` to make it.')
     const item = await (resolveConflict as (conflict: Conflict<ItemId, Fields>) => Promise<Fields | undefined>)({
-      key: core.book.serverId(key),
+      key: core.idMap.serverId(key),
       base: before,
       local: mine,
       remote: other,

@@ -1,6 +1,6 @@
-import { merge, type Path } from './merge.js'
-import type { Conflict } from '../store/mutable-store.js'
 import { WriteRejected } from '../errors/write-outcomes.js'
+import type { Conflict } from '../store/mutable-store.js'
+import { merge, type Path } from './merge.js'
 
 /**
  * The default `resolveConflict`: a three-way merge of plain objects at any depth. Arrays and other values are whole.

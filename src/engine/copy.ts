@@ -11,9 +11,9 @@ export interface Copy {
   readonly pending: boolean
   invalidated: boolean
   /** Another store has changed the key, so this is not served until it has been read again. */
-  suspect?: boolean
-  /** A twin of `value` that no caller has, for a base that an edit in place cannot change. */
-  pristine?: unknown
+  needsRecheck?: boolean
+  /** A copy of `value` that no caller has, for a base that an edit in place cannot change. */
+  baseCopy?: unknown
   /** The source of truth refused this value. `over` is the older one that it still holds, if that could be read. */
   unsaved?: { readonly over: StoredCopy | undefined } | undefined
 }
@@ -37,7 +37,7 @@ export interface Change {
   readonly fetcherName?: string | undefined
   /** What went wrong on the way. Streams hear it before the value. */
   readonly errors?: readonly { readonly error: unknown; readonly origin: Origin }[]
-  /** Only the errors are news: the value is the one that readers have. */
+  /** Only the errors are new: the value is the one that readers have. */
   readonly quiet?: boolean
   /** For a value that came with the answer to another request, that request. */
   readonly request?: object | undefined

@@ -5,23 +5,23 @@ import type { keyMachine } from '../../machines/key/key-machine.js'
 import { registryMachine } from '../../machines/registry/registry-machine.js'
 import type { KeysWork } from '../../machines/registry/work.js'
 import { Lru } from '../cache/lru.js'
-import { type Clock, realClock } from '../time/clock.js'
-import type { FetcherObject } from '../store/fetcher.js'
-import { type ObservableState, observableState } from '../streams/observable-state.js'
-import { EVICTION, type StorageNotice } from '../storage/storage-adapter.js'
 import { closedError } from '../errors/store-error.js'
-import type { StoreStatus } from '../store/store.js'
-import { guarded, type Sink } from '../streams/stream.js'
 import { checkValue } from '../plain-data/check-value.js'
+import { EVICTION, type StorageNotice } from '../storage/storage-adapter.js'
+import type { FetcherObject } from '../store/fetcher.js'
+import type { StoreStatus } from '../store/store.js'
+import { type ObservableState, observableState } from '../streams/observable-state.js'
+import { guarded, type Sink } from '../streams/stream.js'
+import { type Clock, realClock } from '../time/clock.js'
+import { abridged, toJSON } from './actors/inspected.js'
 import { ChangesUnderWay } from './changes-under-way.js'
 import { type Change, type Copy, copyOf, type StoredCopy } from './copy.js'
-import { abridged, toJSON } from './actors/inspected.js'
-import { KeyLocks } from './records/key-locks.js'
 import { Memory } from './memory.js'
 import type { OutboxPort } from './outbox-port.js'
+import { KeyLocks } from './records/key-locks.js'
 import { Records } from './records/records.js'
-import { fetcherChain, type Settings } from './settings.js'
 import { Source } from './records/source.js'
+import { fetcherChain, type Settings } from './settings.js'
 
 /** Under this name a store shows its engine to the devtools and the React hooks. */
 export const ENGINE = /* @__PURE__ */ Symbol.for('storechart.engine')
@@ -182,11 +182,11 @@ export class Engine<Pool extends KeyActors = KeyActors> {
   /** In a mutable store, a copy that an edit in place cannot reach. */
   readonly detach = <T>(value: T): T => (this.outbox ? this.outbox.detach(value) : value)
 
-  /** The copy of a value that the server has confirmed. Where only memory has it, it keeps a twin for the base. */
+  /** The copy of a value that the server has confirmed. Where only memory has it, it keeps a second copy for the base. */
   confirmed(value: unknown, about: Omit<StoredCopy, 'local'>, unsaved?: Copy['unsaved']): Copy {
     const copy = copyOf(value, about)
     if (unsaved) copy.unsaved = unsaved
-    if (this.outbox && (unsaved || !this.source.exists)) copy.pristine = this.detach(value)
+    if (this.outbox && (unsaved || !this.source.exists)) copy.baseCopy = this.detach(value)
     return copy
   }
 
@@ -219,22 +219,22 @@ export class Engine<Pool extends KeyActors = KeyActors> {
     if (origin === EVICTION) {
       // With no record, a later clear or invalidation by another store would go unheard.
       const copy = kind === 'values' ? this.memory.peek(name!) : undefined
-      if (copy) copy.suspect = true
+      if (copy) copy.needsRecheck = true
       return
     }
     for (const listener of this.noticeListeners) listener(kind, name)
-    if (kind === 'values' || (kind === 'outbox' && this.outbox)) this.doubt(name!)
+    if (kind === 'values' || (kind === 'outbox' && this.outbox)) this.recheck(name!)
     if (kind !== undefined) return
     this.memory.lru.clear()
     this.recent?.clear()
     this.changed(undefined)
-    for (const id of Array.from(this.pool.sessions.keys())) this.doubt(id)
+    for (const id of Array.from(this.pool.sessions.keys())) this.recheck(id)
   }
 
   /** Reads a key again if this store holds anything of it. */
-  doubt(id: string): void {
+  recheck(id: string): void {
     const copy = this.memory.peek(id)
-    if (copy) copy.suspect = true
+    if (copy) copy.needsRecheck = true
     else this.clears++
     this.recent?.delete(id)
     this.changed(id)

@@ -3,8 +3,8 @@ import {
   aCount,
   aFunction,
   aLimit,
-  anAmount,
   aName,
+  anAmount,
   checkOptions,
   invalidOption,
   isObject,
@@ -13,9 +13,9 @@ import {
   type Rule,
   withMethods,
 } from '../options/check-options.js'
-import { aClock } from '../time/clock.js'
 import type { Fetcher, FetcherObject } from '../store/fetcher.js'
 import type { StoreOptions } from '../store/store-options.js'
+import { aClock } from '../time/clock.js'
 
 /** A store's options as the engine sees them, with the user's types left at the door. */
 export type Settings = StoreOptions<unknown, unknown, unknown, unknown>

@@ -1,5 +1,5 @@
-import { addBrand, isInstance } from './brand.js'
 import { anAmount, checkOption } from '../options/check-options.js'
+import { addBrand, isInstance } from './brand.js'
 import { messageOf } from './store-error.js'
 
 const RETRY_AFTER = /* @__PURE__ */ Symbol.for('storechart.RetryAfter')

@@ -1,12 +1,12 @@
-import { aFunction, checkOptions } from '../options/check-options.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
 import { keyOf } from '../keys/key-id.js'
+import { aFunction, checkOptions } from '../options/check-options.js'
 import { enginesOf, type NamedStores } from './named-stores.js'
 import { encodeState, type Entry } from './page-state.js'
 
 async function entryOf(engine: PooledEngine, id: string): Promise<Entry | undefined> {
   const copy = engine.memory.peek(id) ?? engine.pool.sessions.get(id)?.shown
-  if (copy?.value === undefined || copy.pending || copy.suspect) return undefined
+  if (copy?.value === undefined || copy.pending || copy.needsRecheck) return undefined
   const key = keyOf(id)
   const { updatedAt, etag, invalidated } = copy
   const about = {

@@ -4,7 +4,7 @@ import { checkValue } from '../plain-data/check-value.js'
 import { enginesOf, type NamedStores } from './named-stores.js'
 import { decodeState, type Entry } from './page-state.js'
 import { type Seed, seedsOf } from './seeds.js'
-import { takeIn } from './store-hydrated.js'
+import { storeHydrated } from './store-hydrated.js'
 
 /** Milliseconds after which a page has surely been rendered, so that the next one's state may push its seeds out. */
 const KEEP_SEEDS = 60_000
@@ -27,7 +27,7 @@ async function hydrateOne(engine: PooledEngine, entry: Entry): Promise<void> {
   }
   const sown = output instanceof Promise ? output.then(sow, () => undefined) : sow(output)
   try {
-    await takeIn(engine, entry, output)
+    await storeHydrated(engine, entry, output)
   } finally {
     const seed = await sown
     if (seed) seed.isArriving = false

@@ -1,8 +1,8 @@
-import { invalidOption, show } from '../options/check-options.js'
-import { engineOf } from '../inspection/engine-of.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
-import type { Store } from '../store/store.js'
+import { engineOf } from '../inspection/engine-of.js'
+import { invalidOption, show } from '../options/check-options.js'
 import { isPlainObject } from '../plain-data/is-plain-object.js'
+import type { Store } from '../store/store.js'
 
 /** Stores and collections, under names that the server and the client agree on. */
 export type NamedStores = Readonly<Record<string, Pick<Store<never, unknown>, 'registry'>>>

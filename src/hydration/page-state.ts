@@ -1,7 +1,7 @@
-import { isObject, show } from '../options/check-options.js'
-import { keyId, keyOf } from '../keys/key-id.js'
-import { serializer } from '../storage/serializer.js'
 import { messageOf, StoreError } from '../errors/store-error.js'
+import { keyId, keyOf } from '../keys/key-id.js'
+import { isObject, show } from '../options/check-options.js'
+import { serializer } from '../storage/serializer.js'
 
 const FORMAT = 1
 

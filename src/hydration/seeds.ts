@@ -1,6 +1,6 @@
 import type { DataResponse } from '../../machines/read-response.js'
-import { tableOf } from '../inspection/engine-of.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import { tableOf } from '../inspection/engine-of.js'
 import { peekResponse } from '../inspection/peek-response.js'
 
 /** A value as the server rendered it. It is for first renders only: what the store serves is decided apart from it. */

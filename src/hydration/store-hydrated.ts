@@ -1,5 +1,5 @@
-import type { Copy, StoredCopy } from '../engine/copy.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import type { Copy, StoredCopy } from '../engine/copy.js'
 import { isNewer } from '../engine/records/records.js'
 import { keyOf } from '../keys/key-id.js'
 import type { Entry } from './page-state.js'
@@ -34,7 +34,7 @@ function keep(engine: PooledEngine, id: string, copy: Copy): void {
  * Stores a hydrated value unless the store has a newer one or a pending write. With no source of truth and no async
  * converter, that is done when the call returns. Otherwise it holds the key's edit lock, which reads wait for.
  */
-export async function takeIn(engine: PooledEngine, entry: Entry, output: unknown): Promise<void> {
+export async function storeHydrated(engine: PooledEngine, entry: Entry, output: unknown): Promise<void> {
   const { source, outbox, clock } = engine
   const { id, etag } = entry
   // The server's clock may be ahead, and a date in the future would outlast every later fetch.
@@ -50,19 +50,19 @@ export async function takeIn(engine: PooledEngine, entry: Entry, output: unknown
   }
 
   // From here on a change to the key waits behind this one, and so comes out on top.
-  const section = await engine.locks.enter(id)
+  const editLock = await engine.locks.enter(id)
   try {
     const place = { id, key: keyOf(id) }
     const value: unknown = await output
     if (outbox?.has(id) || (await outbox?.isListed(id))) return
-    const stored = await source.read(place, section)
+    const stored = await source.read(place, editLock)
     if (stored.local !== undefined && !stored.unconfirmed && stands(stored, about)) return
     about.invalidated ||= stored.invalidated
     if (engine.isClosed || engine.pool.sessions.get(id)?.audience.wantsFetch) return
     let isSaved = false
     try {
-      if (section.error) throw section.error
-      if (!entry.isOutput) await source.write(place, { ...about, local: engine.detach(entry.value) }, section)
+      if (editLock.error) throw editLock.error
+      if (!entry.isOutput) await source.write(place, { ...about, local: engine.detach(entry.value) }, editLock)
       isSaved = !entry.isOutput
     } catch (error) {
       if (!isNewer(error)) engine.report(error)
@@ -70,6 +70,6 @@ export async function takeIn(engine: PooledEngine, entry: Entry, output: unknown
     if (clears !== engine.clears && engine.underWay.touches(id)) return
     keep(engine, id, engine.confirmed(value, about, isSaved ? undefined : { over: stored }))
   } finally {
-    section.leave()
+    editLock.leave()
   }
 }

@@ -1,6 +1,6 @@
-import { invalidOption, isObject, show } from '../options/check-options.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
 import { ENGINE } from '../engine/engine.js'
+import { invalidOption, isObject, show } from '../options/check-options.js'
 
 /** The engine behind a store or a collection. */
 export function engineOf(store: unknown, what = 'The first argument'): PooledEngine {

@@ -7,7 +7,7 @@ import { keyOf } from '../keys/key-id.js'
 export function peekResponse(engine: Engine, id: string): DataResponse<unknown> | undefined {
   if (engine.isClosed || engine.underWay.touches(id)) return undefined
   const copy = engine.memory.get(id)
-  if (!copy || copy.suspect) return undefined
+  if (!copy || copy.needsRecheck) return undefined
   const isStale = engine.isStale(copy)
   if (isStale && engine.traits.holdsBackStale) return undefined
   if (!copy.pending && !isValidNow(engine, copy.value, id)) return undefined

@@ -1,16 +1,16 @@
 import type { AnyActorRef, InspectionEvent } from 'xstate'
 import type { Origin } from '../../machines/read-response.js'
-import { isObject } from '../options/check-options.js'
 import { CORE, type Core } from '../collection/core.js'
 import { isProvisional, type ItemEntry, type ListEntry } from '../collection/entries.js'
 import type { ItemId } from '../collection/remote/remote.js'
-import type { Copy } from '../engine/copy.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import type { Copy } from '../engine/copy.js'
 import { ENGINE } from '../engine/engine.js'
 import { storeMethods } from '../engine/store-methods.js'
 import { keyId, keyOf } from '../keys/key-id.js'
-import type { MutableStore } from '../store/mutable-store.js'
+import { isObject } from '../options/check-options.js'
 import type { Outbox } from '../outbox/outbox.js'
+import type { MutableStore } from '../store/mutable-store.js'
 import type { Store } from '../store/store.js'
 
 /** The active state of each region of a chart. */
@@ -52,15 +52,15 @@ const QUIET_ORIGINS: Readonly<Record<string, Origin>> = {
 }
 
 /** The inside of a store or a collection, or `undefined` for anything else. */
-export function insideOf(owner: unknown): Inside | undefined {
-  return isObject(owner) && ENGINE in owner ? new Inside(owner) : undefined
+export function inspectorOf(owner: unknown): StoreInspector | undefined {
+  return isObject(owner) && ENGINE in owner ? new StoreInspector(owner) : undefined
 }
 
 /**
  * What the devtools know of a store. Looking wakes no actor, counts as no read, and leaves the order of eviction alone.
  * Keys are named by their ids.
  */
-export class Inside {
+export class StoreInspector {
   readonly store: Pick<Store<unknown, unknown>, 'status' | 'stats' | 'invalidateAll' | 'clearAll'>
   /** `undefined` for a read-only store. */
   readonly outbox:
@@ -104,7 +104,7 @@ export class Inside {
     for (const id of this.pendingCounts?.keys() ?? []) ids.add(id)
     // An item that was made here stays under its provisional id, so the key of the server's id is not a second item.
     for (const id of ids) {
-      const serverId = this.mayBeRenamed(id) ? this.core!.book.serverId(id) : id
+      const serverId = this.mayBeRenamed(id) ? this.core!.idMap.serverId(id) : id
       if (serverId !== id && this.core!.keyFor(serverId) === id) ids.delete(keyId(serverId))
     }
     return ids
@@ -113,7 +113,7 @@ export class Inside {
   nameOf(id: string): KeyName {
     const key = keyOf(id)
     if (!this.core) return { kind: 'key', key }
-    if (!Array.isArray(key)) return { kind: 'item', key: this.core.book.serverId(key as ItemId) }
+    if (!Array.isArray(key)) return { kind: 'item', key: this.core.idMap.serverId(key as ItemId) }
     return { kind: key[0] === 'all' ? 'list' : (key[0] as 'page' | 'live'), key: key[1] }
   }
 

@@ -1,5 +1,5 @@
-import { isObject, show } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { isObject, show } from '../options/check-options.js'
 import { isPlainObject } from '../plain-data/is-plain-object.js'
 
 /** What may name a value. Keys are compared by content. */

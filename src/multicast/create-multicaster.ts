@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import { StoreError } from '../errors/store-error.js'
 import { aCount, aFunction, checkOptions, isObject, type Rule } from '../options/check-options.js'
 import type { Fetched, Subscribable } from '../store/fetcher.js'
-import { StoreError } from '../errors/store-error.js'
 import { guarded, type Listener, type Stream } from '../streams/stream.js'
 import { iterate, subscribeTo } from './downstream.js'
 import { UpstreamRun } from './upstream-run.js'

@@ -1,6 +1,6 @@
-import { isObject, show } from '../options/check-options.js'
 import { FetchCall, type FetchStep } from '../engine/fetch/fetch-call.js'
 import { StoreError } from '../errors/store-error.js'
+import { isObject, show } from '../options/check-options.js'
 import type { Sink } from '../streams/stream.js'
 import { chunksOf } from './chunks-of.js'
 

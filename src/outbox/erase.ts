@@ -1,27 +1,27 @@
 import { inBatches } from '../engine/in-batches.js'
 import { type Held, isNewer, splitName } from '../engine/records/records.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
-import { idsOf, type Ledger, newLedger } from './queue/write-queue.js'
 import type { Outbox } from './outbox.js'
+import { idsOf, newQueue, type WriteQueue } from './queue/write-queue.js'
 
 /** Drops a key's pending writes and their base. The clear that asked for this tells the chart and the streams. */
-async function dropLedger(
-  box: KeyOutbox,
+async function dropQueue(
+  keyOutbox: KeyOutbox,
   held: Held,
-  log: (ledger: Ledger) => Promise<void> | undefined,
+  log: (queue: WriteQueue) => Promise<void> | undefined,
 ): Promise<void> {
-  const ledger = await box.load(held)
-  if (!ledger) return
-  await log(ledger)
-  await box.commit(newLedger({ local: undefined }, []), [], held)
-  box.answerRejected(ledger.writes.map((write) => ({ write, error: discardedError() })))
+  const queue = await keyOutbox.load(held)
+  if (!queue) return
+  await log(queue)
+  await keyOutbox.commit(newQueue({ local: undefined }, []), [], held)
+  keyOutbox.answerRejected(queue.writes.map((write) => ({ write, error: discardedError() })))
 }
 
 /** Drops a key's pending and rejected writes, its set-aside records, and whatever a crash left of them. */
-export async function eraseKey(box: KeyOutbox, held: Held): Promise<void> {
-  const { outbox, session } = box
+export async function eraseKey(keyOutbox: KeyOutbox, held: Held): Promise<void> {
+  const { outbox, session } = keyOutbox
   const { records, source } = session.engine
-  await dropLedger(box, held, ({ writes }) => source.log?.add('discarded', writes.flatMap(idsOf)))
+  await dropQueue(keyOutbox, held, ({ writes }) => source.log?.add('discarded', writes.flatMap(idsOf)))
   await outbox.rejected.refresh()
   await inBatches(outbox.rejected.writeIdsOf(session.id), (writeId) => outbox.rejected.delete(writeId, held))
   for (const kind of records ? (['queued', 'aside'] as const) : []) {
@@ -31,8 +31,8 @@ export async function eraseKey(box: KeyOutbox, held: Held): Promise<void> {
   outbox.bookkeeping?.clean(session.id)
 }
 
-/** The same for every key. `boxOf` finds those that have an actor. */
-export async function eraseAll(outbox: Outbox, boxOf: (id: string) => KeyOutbox | undefined): Promise<void> {
+/** The same for every key. `keyOutboxOf` finds those that have an actor. */
+export async function eraseAll(outbox: Outbox, keyOutboxOf: (id: string) => KeyOutbox | undefined): Promise<void> {
   const { locks, records, source, clock } = outbox.engine
   /** A newer version's record cannot be read, and goes as it is. */
   const erase = (
@@ -46,16 +46,16 @@ export async function eraseAll(outbox: Outbox, boxOf: (id: string) => KeyOutbox 
         isNewer(error) ? records!.delete(records!.path(kind, name), held, true) : Promise.reject(error),
       ),
     )
-  await inBatches(new Set([...(await outbox.ledgers.ids()), ...outbox.sending.counts.keys()]), (id) =>
+  await inBatches(new Set([...(await outbox.queues.ids()), ...outbox.sending.counts.keys()]), (id) =>
     erase('outbox', id, id, async (held) => {
-      const box = boxOf(id)
+      const keyOutbox = keyOutboxOf(id)
       // Logged under the key's lock, so that no store can find a write gone without finding out why.
-      const log = (ledger: Ledger): Promise<void> | undefined =>
-        source.log?.add('discarded', ledger.writes.flatMap(idsOf), { discardedAllAt: clock.now() })
-      if (box) return dropLedger(box, held, log)
-      const ledger = await outbox.load(id, held)
-      if (ledger) await log(ledger)
-      await outbox.save(id, ledger, undefined, held)
+      const log = (queue: WriteQueue): Promise<void> | undefined =>
+        source.log?.add('discarded', queue.writes.flatMap(idsOf), { discardedAllAt: clock.now() })
+      if (keyOutbox) return dropQueue(keyOutbox, held, log)
+      const queue = await outbox.load(id, held)
+      if (queue) await log(queue)
+      await outbox.save(id, queue, undefined, held)
     }),
   )
   await outbox.rejected.refresh()

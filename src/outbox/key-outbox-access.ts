@@ -5,36 +5,36 @@ import { writing } from '../engine/records/storage-error.js'
 import { WriteRejected } from '../errors/write-outcomes.js'
 import { eraseKey } from './erase.js'
 import type { KeyOutbox } from './key-outbox.js'
-import { madeFrom, newLedger } from './queue/write-queue.js'
+import { madeFrom, newQueue } from './queue/write-queue.js'
 import { readBase } from './read-base.js'
 
 /** A key's pending writes, as its read and fetch regions see them. */
 export class KeyOutboxAccess implements KeyOutboxPort {
-  readonly box: KeyOutbox
+  readonly keyOutbox: KeyOutbox
 
-  constructor(box: KeyOutbox) {
-    this.box = box
+  constructor(keyOutbox: KeyOutbox) {
+    this.keyOutbox = keyOutbox
   }
 
   async view(held: Held): Promise<PendingView | undefined> {
-    const { engine, key } = this.box.session
-    const ledger = await this.box.load(held)
-    if (!ledger) return undefined
-    const { writeId, local } = ledger.writes.at(-1)!
-    return { copy: copyOf(await engine.fromStored(local, key), undefined, true), writeId, base: ledger.base }
+    const { engine, key } = this.keyOutbox.session
+    const queue = await this.keyOutbox.load(held)
+    if (!queue) return undefined
+    const { writeId, local } = queue.writes.at(-1)!
+    return { copy: copyOf(await engine.fromStored(local, key), undefined, true), writeId, base: queue.base }
   }
 
   async requeueIfFlagged(): Promise<boolean> {
-    const { box } = this
-    const { outbox, session } = box
+    const { keyOutbox } = this
+    const { outbox, session } = keyOutbox
     const { engine, id } = session
     if (!(await outbox.bookkeeping?.isFlagged(id))) return false
     const requeue = async (held: Held): Promise<void> => {
-      if (await box.load(held)) return
+      if (await keyOutbox.load(held)) return
       const { local } = await readBase(session, held, await writing(() => engine.source.record(id, held)))
       if (local === undefined) return outbox.bookkeeping!.clean(id)
       // What the server last confirmed is not known, so there is no base.
-      await box.save(newLedger({ local: undefined }, [outbox.newWrite(local)]), held)
+      await keyOutbox.save(newQueue({ local: undefined }, [outbox.newWrite(local)]), held)
       outbox.sending.discover(id)
     }
     await engine.locks.edit(id, requeue).catch(engine.report)
@@ -42,24 +42,24 @@ export class KeyOutboxAccess implements KeyOutboxPort {
   }
 
   async takeRemote(fetched: StoredCopy, held: Held): Promise<NonNullable<Change['errors']>> {
-    const { box } = this
-    const ledger = (await box.load(held))!
+    const { keyOutbox } = this
+    const queue = (await keyOutbox.load(held))!
     const error = new WriteRejected("The write could not be sent, and a read took the server's value instead.", {
-      cause: box.outbox.errors.get(box.session.id),
+      cause: keyOutbox.outbox.errors.get(keyOutbox.session.id),
     })
-    const rejections = ledger.writes.map((write, index) => ({
+    const rejections = queue.writes.map((write, index) => ({
       write,
-      attempts: index === 0 ? ledger.attempts : 0,
+      attempts: index === 0 ? queue.attempts : 0,
       error,
-      base: madeFrom(ledger, index),
+      base: madeFrom(queue, index),
       remote: fetched.local,
     }))
-    await box.commit(newLedger(fetched, []), rejections, held)
-    box.answerRejected(rejections)
+    await keyOutbox.commit(newQueue(fetched, []), rejections, held)
+    keyOutbox.answerRejected(rejections)
     return [{ error, origin: 'updater' }]
   }
 
   erase(held: Held): Promise<void> {
-    return writing(() => eraseKey(this.box, held))
+    return writing(() => eraseKey(this.keyOutbox, held))
   }
 }

@@ -1,15 +1,15 @@
-import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
-import type { Caller } from '../engine/changes-under-way.js'
 import type { KeySession } from '../engine/actors/key-session.js'
+import type { Caller } from '../engine/changes-under-way.js'
+import { type Change, type Copy, copyOf, type StoredCopy } from '../engine/copy.js'
 import { type Held, isNewer, splitName } from '../engine/records/records.js'
 import { markOf } from '../engine/records/removal-log.js'
 import { reading, writing } from '../engine/records/storage-error.js'
-import type { WriteResult } from '../store/mutable-store.js'
 import { StoreError } from '../errors/store-error.js'
 import { equal } from '../plain-data/equal.js'
-import type { StoredLedger } from './queue/queue-store.js'
-import { idsOf, type Ledger, type QueuedWrite } from './queue/write-queue.js'
+import type { WriteResult } from '../store/mutable-store.js'
 import type { Outbox } from './outbox.js'
+import type { StoredQueue } from './queue/queue-store.js'
+import { idsOf, type QueuedWrite, type WriteQueue } from './queue/write-queue.js'
 import type { Rejection } from './rejected/rejected-list.js'
 
 type Errors = NonNullable<Change['errors']>
@@ -20,17 +20,17 @@ export function discardedError(): StoreError {
   return new StoreError('DISCARDED', 'The write was discarded before the server had confirmed it.')
 }
 
-/** One key's ledger, and the callers who await its writes. Every method that does I/O is called under the edit lock. */
+/** One key's queue, and the callers who await its writes. Every method that does I/O is called under the edit lock. */
 export class KeyOutbox {
   readonly outbox: Outbox
   readonly session: KeySession
   /** The id of the write that is being posted. */
   posting: string | undefined
   /** The id of the write whose value this actor has put in the user's source of truth. */
-  rowHolds: string | undefined
-  private ledger: StoredLedger | undefined
+  rowWriteId: string | undefined
+  private queue: StoredQueue | undefined
   private readonly callers = new Map<string, Caller<WriteResult>>()
-  private unheard: Errors = []
+  private unreportedErrors: Errors = []
 
   constructor(outbox: Outbox, session: KeySession) {
     this.outbox = outbox
@@ -70,47 +70,47 @@ export class KeyOutbox {
     }
   }
 
-  takeUnheard(): Errors {
-    const { unheard } = this
-    this.unheard = []
-    return unheard
+  takeUnreportedErrors(): Errors {
+    const { unreportedErrors } = this
+    this.unreportedErrors = []
+    return unreportedErrors
   }
 
-  async load(held: Held): Promise<StoredLedger | undefined> {
-    const before = this.ledger
-    const ledger = await this.outbox.load(this.session.id, held, before)
+  async load(held: Held): Promise<StoredQueue | undefined> {
+    const before = this.queue
+    const queue = await this.outbox.load(this.session.id, held, before)
     const isIntact = (write: QueuedWrite | undefined, at: number): boolean =>
-      write?.writeId === ledger?.writes[at]?.writeId
+      write?.writeId === queue?.writes[at]?.writeId
     if (before && !(isIntact(before.writes[0], 0) && isIntact(before.writes.at(-1), before.writes.length - 1))) {
-      await reading(() => this.learnOutcomes(before, ledger, held))
+      await reading(() => this.learnOutcomes(before, queue, held))
     }
-    return this.remember(ledger)
+    return this.remember(queue)
   }
 
-  /** Replaces the ledger and nothing else. One with no writes is deleted. */
-  async save(ledger: Ledger | undefined, held: Held): Promise<void> {
-    this.remember(await this.outbox.save(this.session.id, this.ledger, ledger, held))
+  /** Replaces the queue and nothing else. One with no writes is deleted. */
+  async save(queue: WriteQueue | undefined, held: Held): Promise<void> {
+    this.remember(await this.outbox.save(this.session.id, this.queue, queue, held))
   }
 
   /**
-   * Replaces the ledger, and brings the source of truth in line with it. The ledger goes last: until it has, it is the
+   * Replaces the queue, and brings the source of truth in line with it. The queue goes last: until it has, it is the
    * key's value, so a crash in between shows nothing half done and only repeats the attempt.
    */
-  async commit(ledger: Ledger, rejections: readonly Rejection[], held: Held): Promise<Change> {
+  async commit(queue: WriteQueue, rejections: readonly Rejection[], held: Held): Promise<Change> {
     const { engine, id, key } = this.session
-    const [newest, former] = [ledger.writes.at(-1), this.ledger?.writes.at(-1)]
+    const [newest, former] = [queue.writes.at(-1), this.queue?.writes.at(-1)]
     const errors = rejections.map(({ error }) => ({ error, origin: 'updater' as const }))
     // A base that no longer converts must not keep a rejected write pending for ever.
-    const value = await engine.fromStored((newest ?? ledger.base).local, key).catch((error: unknown) => {
+    const value = await engine.fromStored((newest ?? queue.base).local, key).catch((error: unknown) => {
       if (newest) throw error
       engine.report(error)
     })
-    const unsaved = newest ? undefined : await this.settleSource(ledger.base, held)
+    const unsaved = newest ? undefined : await this.settleSource(queue.base, held)
     for (const rejection of rejections) await writing(() => this.outbox.rejected.add(id, rejection, held))
-    await this.save(ledger, held)
-    if (!newest) return { copy: engine.confirmed(value, ledger.base, unsaved), origin: 'updater', errors }
+    await this.save(queue, held)
+    if (!newest) return { copy: engine.confirmed(value, queue.base, unsaved), origin: 'updater', errors }
 
-    // The ledger rules while writes are pending, and the next attempt repeats this.
+    // The queue is the key's value while writes are pending, and the next attempt repeats this.
     if (newest.writeId !== former?.writeId) await this.restoreRow(newest).catch(engine.report)
     const latest = this.session.latest()
     const quiet = latest ? latest.pending && equal(latest.value, value) : equal(former?.local, newest.local)
@@ -118,15 +118,15 @@ export class KeyOutbox {
   }
 
   /** Commits, and tells the chart while the lock is still held. */
-  async publish(ledger: Ledger, rejections: readonly Rejection[], held: Held): Promise<void> {
-    const change = await this.commit(ledger, rejections, held)
+  async publish(queue: WriteQueue, rejections: readonly Rejection[], held: Held): Promise<void> {
+    const change = await this.commit(queue, rejections, held)
     this.session.send({ type: 'outbox.changed', pending: change.copy.pending, parcel: change })
   }
 
   /** Makes sure that the user's source of truth holds a pending write, which after a crash it may not. */
   async restoreRow(write: QueuedWrite): Promise<void> {
-    if (this.rowHolds !== write.writeId) await this.outbox.alignRow(this.session, write.local)
-    this.rowHolds = write.writeId
+    if (this.rowWriteId !== write.writeId) await this.outbox.alignRow(this.session, write.local)
+    this.rowWriteId = write.writeId
   }
 
   private async settleSource(base: StoredCopy, held: Held): Promise<Copy['unsaved']> {
@@ -135,7 +135,7 @@ export class KeyOutbox {
     if (!source.exists) return undefined
     // What a newer version has stored stays. Any other failure to read is no reason to keep the write pending.
     if (await source.record(session.id, held).then(() => false, isNewer)) return undefined
-    this.rowHolds = undefined
+    this.rowWriteId = undefined
     await this.outbox.alignRow(session, base.local)
     try {
       await source.writeRecord(session, base, held)
@@ -149,17 +149,17 @@ export class KeyOutbox {
     }
   }
 
-  private remember(ledger: StoredLedger | undefined): StoredLedger | undefined {
-    this.ledger = ledger
-    if (this.posting !== undefined && this.posting !== ledger?.writes[0]!.writeId) {
+  private remember(queue: StoredQueue | undefined): StoredQueue | undefined {
+    this.queue = queue
+    if (this.posting !== undefined && this.posting !== queue?.writes[0]!.writeId) {
       this.posting = undefined
       this.session.send({ type: 'post.withdrawn' })
     }
-    return ledger
+    return queue
   }
 
-  /** Finds out what became of the writes that left the ledger by another's hand. */
-  private async learnOutcomes(before: Ledger, now: Ledger | undefined, held: Held): Promise<void> {
+  /** Finds out what became of the writes that another tab or process took off the queue. */
+  private async learnOutcomes(before: WriteQueue, now: WriteQueue | undefined, held: Held): Promise<void> {
     const { engine, id } = this.session
     const { rejected } = this.outbox
     const left = new Set(now?.writes.flatMap(idsOf))
@@ -174,8 +174,11 @@ export class KeyOutbox {
     const aside = this.hasCallers && (await engine.records?.names('aside'))?.some((name) => splitName(name)[1] === id)
 
     const copy = engine.memory.peek(id)
-    if (copy) copy.suspect = true
-    this.unheard = [...this.unheard, ...rejections.map(({ error }) => ({ error, origin: 'updater' as const }))]
+    if (copy) copy.needsRecheck = true
+    this.unreportedErrors = [
+      ...this.unreportedErrors,
+      ...rejections.map(({ error }) => ({ error, origin: 'updater' as const })),
+    ]
     this.session.send({ type: 'source.changed' })
     this.answerRejected(rejections)
     for (const write of gone) {

@@ -1,11 +1,16 @@
 import type { keyMachine } from '../../machines/key/key-machine.js'
 import { mutableKeyMachine } from '../../machines/key/mutable-key-machine.js'
+import { ActorPool, type PooledEngine } from '../engine/actors/actor-pool.js'
+import { Engine } from '../engine/engine.js'
+import type { Settings } from '../engine/settings.js'
+import { storeMethods } from '../engine/store-methods.js'
+import { keyId } from '../keys/key-id.js'
 import {
   aBoolean,
-  aPositiveCount,
   aFunction,
   anAmount,
   anything,
+  aPositiveCount,
   checkOption,
   checkOptions,
   oneOf,
@@ -13,20 +18,15 @@ import {
   type Rule,
   withMethods,
 } from '../options/check-options.js'
-import { ActorPool, type PooledEngine } from '../engine/actors/actor-pool.js'
-import { Engine } from '../engine/engine.js'
-import type { Settings } from '../engine/settings.js'
-import { storeMethods } from '../engine/store-methods.js'
-import { keyId } from '../keys/key-id.js'
+import { applyRecipe } from '../plain-data/apply-recipe.js'
+import { checkValue } from '../plain-data/check-value.js'
+import { clone } from '../plain-data/clone.js'
+import { isPlainObject } from '../plain-data/is-plain-object.js'
 import type { MutableStore, WaitOptions, WriteOptions, WriteResult } from '../store/mutable-store.js'
 import { outboxMethods } from './outbox-methods.js'
 import { Outbox, type OutboxOptions } from './outbox.js'
 import { findRejected, retryRejected } from './rejected/retry-rejected.js'
 import { writersOf } from './writers.js'
-import { applyRecipe } from '../plain-data/apply-recipe.js'
-import { checkValue } from '../plain-data/check-value.js'
-import { clone } from '../plain-data/clone.js'
-import { isPlainObject } from '../plain-data/is-plain-object.js'
 
 export function writingRules(): Record<string, Rule> {
   const hooks = { post: aFunction, remove: aFunction, adopt: aFunction, onSuccess: aFunction, onFailure: aFunction }

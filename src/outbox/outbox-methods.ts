@@ -1,13 +1,13 @@
-import { aName, checkOption } from '../options/check-options.js'
 import { inBatches } from '../engine/in-batches.js'
 import { isNewer } from '../engine/records/records.js'
 import { reading } from '../engine/records/storage-error.js'
 import { keyId, keyOf } from '../keys/key-id.js'
+import { aName, checkOption } from '../options/check-options.js'
 import type { ListedWrite, OutboxMethods } from '../store/mutable-store.js'
-import { madeFrom, oldestFirst } from './queue/write-queue.js'
 import type { Outbox } from './outbox.js'
-import type { Rejection } from './rejected/rejected-list.js'
 import { errorOf } from './queue/stored-error.js'
+import { madeFrom, oldestFirst } from './queue/write-queue.js'
+import type { Rejection } from './rejected/rejected-list.js'
 
 type Listed = ListedWrite<unknown, unknown>
 
@@ -55,15 +55,15 @@ export function outboxMethods(outbox: Outbox): OutboxMethods<unknown, unknown> {
     await catchUp()
     const all: [string, Rejection][] = []
     await inBatches(sending.counts.keys(), async (id) => {
-      const section = await engine.locks.enter(id)
-      const ledger = await outbox
-        .load(id, section)
+      const editLock = await engine.locks.enter(id)
+      const queue = await outbox
+        .load(id, editLock)
         .catch((error: unknown) => (isNewer(error) ? undefined : Promise.reject(error)))
-        .finally(section.leave)
-      const error = outbox.errors.has(id) ? outbox.errors.get(id) : errorOf(ledger?.error)
-      for (const [index, write] of ledger?.writes.entries() ?? []) {
-        const tried = index === 0 ? { attempts: ledger!.attempts, error } : { attempts: 0, error: undefined }
-        all.push([id, { write, base: madeFrom(ledger!, index), ...tried }])
+        .finally(editLock.leave)
+      const error = outbox.errors.has(id) ? outbox.errors.get(id) : errorOf(queue?.error)
+      for (const [index, write] of queue?.writes.entries() ?? []) {
+        const tried = index === 0 ? { attempts: queue!.attempts, error } : { attempts: 0, error: undefined }
+        all.push([id, { write, base: madeFrom(queue!, index), ...tried }])
       }
     })
     listedKeys = new Map(all.map(([id, { write }]) => [write.writeId, id]))

@@ -1,28 +1,28 @@
-import { type Copy, copyOf } from '../engine/copy.js'
+import { mergeFields } from '../edits/merge-fields.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import { type Copy, copyOf } from '../engine/copy.js'
 import { inBatches } from '../engine/in-batches.js'
-import type { Section } from '../engine/records/key-locks.js'
 import type { OutboxPort } from '../engine/outbox-port.js'
+import type { EditLock } from '../engine/records/key-locks.js'
 import { type Held, isUnreadable, NewerRecord, uniqueId } from '../engine/records/records.js'
 import type { Place } from '../engine/records/source.js'
 import { reading, writing } from '../engine/records/storage-error.js'
-import { keyOf } from '../keys/key-id.js'
-import { mergeFields } from '../edits/merge-fields.js'
-import type { Conflict, SyncOptions } from '../store/mutable-store.js'
 import { StoreError } from '../errors/store-error.js'
-import type { Updater, UpdaterObject } from '../store/updater.js'
+import { WriteRejected } from '../errors/write-outcomes.js'
+import { keyOf } from '../keys/key-id.js'
 import { checkValue } from '../plain-data/check-value.js'
 import { clone } from '../plain-data/clone.js'
 import { equal } from '../plain-data/equal.js'
-import { WriteRejected } from '../errors/write-outcomes.js'
-import { Bookkeeping } from './sending/bookkeeping.js'
+import type { Conflict, SyncOptions } from '../store/mutable-store.js'
+import type { Updater, UpdaterObject } from '../store/updater.js'
 import { EditRules, type Lens } from './edit-rules.js'
-import { countOf, LedgerStore, type StoredLedger } from './queue/queue-store.js'
-import type { Ledger, QueuedWrite } from './queue/write-queue.js'
-import { RejectedList } from './rejected/rejected-list.js'
-import { SendQueue } from './sending/send-queue.js'
+import { countOf, QueueStore, type StoredQueue } from './queue/queue-store.js'
 import { errorOf } from './queue/stored-error.js'
-import { upgradeLedger } from './queue/upgrade-queue.js'
+import { upgradeQueue } from './queue/upgrade-queue.js'
+import type { QueuedWrite, WriteQueue } from './queue/write-queue.js'
+import { RejectedList } from './rejected/rejected-list.js'
+import { Bookkeeping } from './sending/bookkeeping.js'
+import { SendQueue } from './sending/send-queue.js'
 
 export interface OutboxOptions extends SyncOptions<unknown, unknown> {
   readonly updater: Updater<unknown, unknown, unknown>
@@ -32,11 +32,11 @@ export interface OutboxOptions extends SyncOptions<unknown, unknown> {
 }
 
 /** Follows what this store knows of each key's pending writes. */
-export interface Witness {
-  /** This store has saved the ledger. */
-  saw(id: string, ledger: Ledger | undefined): void
-  /** It has read the ledger, perhaps with only the newest writes, and acts on that once this resolves. */
-  read(id: string, ledger: Ledger | undefined): Promise<void>
+export interface OutboxObserver {
+  /** This store has saved the queue. */
+  onSaved(id: string, queue: WriteQueue | undefined): void
+  /** It has read the queue, perhaps with only the newest writes, and acts on that once this resolves. */
+  onLoaded(id: string, queue: WriteQueue | undefined): Promise<void>
 }
 
 /** A mutable store's pending and rejected writes, on every key. */
@@ -44,7 +44,7 @@ export class Outbox implements OutboxPort {
   readonly engine: PooledEngine
   readonly options: OutboxOptions
   readonly updater: UpdaterObject<unknown, unknown, unknown>
-  readonly ledgers: LedgerStore
+  readonly queues: QueueStore
   readonly rejected: RejectedList
   readonly sending: SendQueue
   readonly edits: EditRules
@@ -52,9 +52,9 @@ export class Outbox implements OutboxPort {
   /** Why each key's oldest write last failed, as it was thrown if that was here. */
   readonly errors = new Map<string, unknown>()
   readonly detach = <T>(value: T): T => clone(value)
-  witness: Witness | undefined
+  observer: OutboxObserver | undefined
   /** By key, a write that was refused while the storage could not take its record back. */
-  private readonly disowned = new Map<string, string>()
+  private readonly withdrawn = new Map<string, string>()
   private order = 0
 
   constructor(engine: PooledEngine, options: OutboxOptions) {
@@ -62,7 +62,7 @@ export class Outbox implements OutboxPort {
     this.engine = engine
     this.options = options
     this.updater = typeof updater === 'function' ? { post: updater } : updater
-    this.ledgers = new LedgerStore(engine.records, engine.report)
+    this.queues = new QueueStore(engine.records, engine.report)
     this.rejected = new RejectedList(engine)
     this.edits = new EditRules(engine, options.lens)
     this.sending = new SendQueue(engine, options, () => this.scan())
@@ -96,52 +96,47 @@ export class Outbox implements OutboxPort {
     this.engine.source.checkCan('delete', 'remove')
   }
 
-  /** The key's ledger in today's version. The caller holds the edit lock. */
-  load(id: string, held: Held, known?: StoredLedger): Promise<StoredLedger | undefined> {
+  /** The key's queue in today's version. The caller holds the edit lock. */
+  load(id: string, held: Held, known?: StoredQueue): Promise<StoredQueue | undefined> {
     return reading(async () => {
-      let ledger = await this.ledgers.load(id, held, known)
-      if (ledger && ledger.version < (this.engine.records?.version ?? 0))
-        ledger = await this.save(id, ledger, await upgradeLedger(this.engine, this.rejected, id, ledger, held), held)
-      if (ledger && ledger.writes.at(-1)!.writeId === this.disowned.get(id)) {
-        ledger = await this.save(
-          id,
-          ledger,
-          { ...ledger, writes: ledger.writes.slice(0, -1), retried: undefined },
-          held,
-        )
+      let queue = await this.queues.load(id, held, known)
+      if (queue && queue.version < (this.engine.records?.version ?? 0))
+        queue = await this.save(id, queue, await upgradeQueue(this.engine, this.rejected, id, queue, held), held)
+      if (queue && queue.writes.at(-1)!.writeId === this.withdrawn.get(id)) {
+        queue = await this.save(id, queue, { ...queue, writes: queue.writes.slice(0, -1), retried: undefined }, held)
       }
-      this.disowned.delete(id)
-      if (ledger?.retried && !(held as Section).error) {
-        await this.rejected.delete(ledger.retried, held, id)
-        ledger = { ...ledger, retried: undefined }
+      this.withdrawn.delete(id)
+      if (queue?.retried && !(held as EditLock).error) {
+        await this.rejected.delete(queue.retried, held, id)
+        queue = { ...queue, retried: undefined }
       }
-      if (ledger?.error && !this.errors.has(id)) this.errors.set(id, errorOf(ledger.error))
-      if (this.witness) await this.witness.read(id, ledger)
-      this.found(id, ledger?.writes.length ?? 0)
-      return ledger
+      if (queue?.error && !this.errors.has(id)) this.errors.set(id, errorOf(queue.error))
+      if (this.observer) await this.observer.onLoaded(id, queue)
+      this.found(id, queue?.writes.length ?? 0)
+      return queue
     })
   }
 
-  /** Replaces the key's ledger, or deletes it if no write is left. The caller holds the edit lock. */
+  /** Replaces the key's queue, or deletes it if no write is left. The caller holds the edit lock. */
   save(
     id: string,
-    before: StoredLedger | undefined,
-    ledger: Ledger | undefined,
+    before: StoredQueue | undefined,
+    queue: WriteQueue | undefined,
     held: Held,
-  ): Promise<StoredLedger | undefined> {
+  ): Promise<StoredQueue | undefined> {
     return writing(async () => {
-      const saved = ledger?.writes.length ? await this.ledgers.save(id, before, ledger, held) : undefined
-      if (!saved) await this.ledgers.delete(id, before, held)
+      const saved = queue?.writes.length ? await this.queues.save(id, before, queue, held) : undefined
+      if (!saved) await this.queues.delete(id, before, held)
       if (saved?.writes[0]!.writeId !== before?.writes[0]!.writeId) this.errors.delete(id)
-      this.witness?.saw(id, saved)
+      this.observer?.onSaved(id, saved)
       this.setCount(id, saved?.writes.length ?? 0)
       return saved
     })
   }
 
   /** Drops the write as soon as the storage works again, which the retry timer finds out. */
-  disown(id: string, writeId: string): void {
-    this.disowned.set(id, writeId)
+  markWithdrawn(id: string, writeId: string): void {
+    this.withdrawn.set(id, writeId)
     this.found(id, this.sending.counts.get(id) ?? 1)
   }
 
@@ -149,19 +144,19 @@ export class Outbox implements OutboxPort {
   async alignRow(place: Place, local: unknown): Promise<void> {
     const { source } = this.engine
     if (!source.user) return
-    const holdsIt = await source.readRow(place).then(
+    const hasIt = await source.readRow(place).then(
       (row) => equal(row, local ?? undefined),
       () => false,
     )
-    if (!holdsIt) await source.writeRow(place, clone(local))
+    if (!hasIt) await source.writeRow(place, clone(local))
   }
 
   isListed(id: string): Promise<boolean> {
-    return reading(async () => (await this.ledgers.head(id)) !== undefined)
+    return reading(async () => (await this.queues.head(id)) !== undefined)
   }
 
   viewNow(id: string): Copy | undefined {
-    const newest = this.ledgers.peek(id)?.writes.at(-1)
+    const newest = this.queues.peek(id)?.writes.at(-1)
     return newest && copyOf(clone(newest.local), undefined, true)
   }
 
@@ -186,7 +181,7 @@ export class Outbox implements OutboxPort {
   scan(): Promise<number> {
     return reading(async () => {
       const known = this.sending.counts.size
-      const listed = await this.ledgers.ids()
+      const listed = await this.queues.ids()
       await inBatches(new Set([...listed, ...this.sending.counts.keys()]), (id) => this.recount(id))
       if (this.sending.counts.size > known) this.sending.restoreOrder()
       await this.rejected.refresh()
@@ -200,9 +195,9 @@ export class Outbox implements OutboxPort {
     if (!engine.records || engine.isClosed) return
     try {
       const isDone = await engine.locks.local.run(id, async () => {
-        const head = await this.ledgers.head(id)
-        if (this.disowned.has(id) || head?.retried || (head && head.version < engine.records!.version)) return false
-        if (this.witness) await this.witness.read(id, head)
+        const head = await this.queues.head(id)
+        if (this.withdrawn.has(id) || head?.retried || (head && head.version < engine.records!.version)) return false
+        if (this.observer) await this.observer.onLoaded(id, head)
         this.found(id, head ? countOf(head) : 0)
         return true
       })
@@ -219,7 +214,7 @@ export class Outbox implements OutboxPort {
     const hasEnded = count === 0 && this.has(id)
     this.setCount(id, count)
     // No notice tells of that if it was this store's own delete, which the storage reported as failed.
-    if (hasEnded) this.engine.doubt(id)
+    if (hasEnded) this.engine.recheck(id)
     this.sending.discover(id)
   }
 

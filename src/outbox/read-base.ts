@@ -1,5 +1,5 @@
-import type { StoredCopy } from '../engine/copy.js'
 import type { KeySession } from '../engine/actors/key-session.js'
+import type { StoredCopy } from '../engine/copy.js'
 import { readConfirmed } from '../engine/read/local-copy.js'
 import type { Held } from '../engine/records/records.js'
 import type { StoredValue } from '../engine/records/source.js'
@@ -22,5 +22,5 @@ export async function readBase(session: KeySession, held: Held, record: StoredVa
     }
   }
   if (!copy || copy.pending) return { local: undefined }
-  return { ...copy, local: await engine.toStored(copy.pristine ?? copy.value, key) }
+  return { ...copy, local: await engine.toStored(copy.baseCopy ?? copy.value, key) }
 }

@@ -1,18 +1,18 @@
 import type { WriteWork as WritePort } from '../../machines/key/work.js'
-import { noDataError, type Reader } from '../engine/read/audience.js'
 import type { TrackedCaller } from '../engine/changes-under-way.js'
 import { copyOf, type StoredCopy } from '../engine/copy.js'
-import type { Section } from '../engine/records/key-locks.js'
+import { noDataError, type Reader } from '../engine/read/audience.js'
 import { sendRead } from '../engine/read/read-methods.js'
+import type { EditLock } from '../engine/records/key-locks.js'
 import type { Held } from '../engine/records/records.js'
 import { storageError, writing } from '../engine/records/storage-error.js'
-import type { WaitOptions, WriteResult } from '../store/mutable-store.js'
 import { StoreError } from '../errors/store-error.js'
+import { WriteRejected } from '../errors/write-outcomes.js'
 import { clone } from '../plain-data/clone.js'
 import { equal } from '../plain-data/equal.js'
-import { WriteRejected } from '../errors/write-outcomes.js'
+import type { WaitOptions, WriteResult } from '../store/mutable-store.js'
 import { discardedError, type KeyOutbox } from './key-outbox.js'
-import { type Ledger, madeFrom, newLedger, type QueuedWrite } from './queue/write-queue.js'
+import { madeFrom, newQueue, type QueuedWrite, type WriteQueue } from './queue/write-queue.js'
 import { readBase } from './read-base.js'
 import { notRejected } from './rejected/retry-rejected.js'
 
@@ -38,7 +38,7 @@ export interface Edit extends WaitOptions {
 interface Recorded {
   readonly write: QueuedWrite
   readonly value: unknown
-  readonly before: Ledger | undefined
+  readonly before: WriteQueue | undefined
   readonly base: StoredCopy
 }
 
@@ -47,17 +47,17 @@ const MOST_READS_FOR_AN_UPDATE = 5
 
 /** The I/O of the write region. The chart runs one edit at a time. */
 export class WriteWork implements WritePort {
-  private readonly box: KeyOutbox
+  private readonly keyOutbox: KeyOutbox
   private edit: Edit | undefined
-  private section: Section | undefined
+  private editLock: EditLock | undefined
   private recorded: Recorded | undefined
   /** The value that an edit of an older version is to be merged with. */
   private current: unknown
   private failure: unknown
   private answer: (() => void) | undefined
 
-  constructor(box: KeyOutbox) {
-    this.box = box
+  constructor(keyOutbox: KeyOutbox) {
+    this.keyOutbox = keyOutbox
   }
 
   begin(edit: Edit): void {
@@ -66,20 +66,21 @@ export class WriteWork implements WritePort {
 
   queue(): void {
     this.step(async () => {
-      const { box } = this
-      const { engine, id, key } = box.session
+      const { keyOutbox } = this
+      const { engine, id, key } = keyOutbox.session
       const edit = this.edit!
-      const held = (this.section = await engine.locks.enter(id))
+      const held = (this.editLock = await engine.locks.enter(id))
       if (held.error) throw held.error
-      const before = await writing(() => box.load(held))
+      const before = await writing(() => keyOutbox.load(held))
       const record = await engine.source.recordToReplace(id, held)
-      let base = before?.base ?? (await readBase(box.session, held, record))
+      let base = before?.base ?? (await readBase(keyOutbox.session, held, record))
       let { value, isEdit } = edit
       if (edit.mend) {
-        if (!(await writing(() => box.outbox.rejected.read(edit.writeId!, id, held)))) throw notRejected(edit.writeId!)
+        if (!(await writing(() => keyOutbox.outbox.rejected.read(edit.writeId!, id, held))))
+          throw notRejected(edit.writeId!)
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
         value = edit.mend(current)
-        isEdit &&= box.outbox.edits.lens.get(current) !== undefined
+        isEdit &&= keyOutbox.outbox.edits.lens.get(current) !== undefined
       } else if (edit.make || edit.base !== undefined) {
         const current = await engine.fromStored((before?.writes.at(-1) ?? base).local, key)
         if (edit.make && (current !== undefined || edit.value === undefined)) {
@@ -91,18 +92,18 @@ export class WriteWork implements WritePort {
         } else if (!before && current === undefined) base = { local: await engine.toStored(edit.base, key) }
         else if (!equal(current, edit.base)) return ((this.current = current), 'write.diverged')
       }
-      const made = box.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
+      const made = keyOutbox.outbox.newWrite(await engine.toStored(value, key), before?.writes.at(-1))
       const write = { ...made, ...(isEdit && { isEdit }), ...(edit.mend && { isRetry: true }) }
-      const ledger = before ? { ...before, writes: [...before.writes, write] } : newLedger(base, [write])
+      const queue = before ? { ...before, writes: [...before.writes, write] } : newQueue(base, [write])
       try {
-        await box.save({ ...ledger, retried: edit.writeId }, held)
+        await keyOutbox.save({ ...queue, retried: edit.writeId }, held)
       } catch (error) {
         // A storage that reports a failure may have kept the record all the same.
         const stands = await this.takeBack(write, before, held)
         if (!stands) throw error
       }
       this.recorded = { write, value, before, base }
-      if (edit.base !== undefined) box.outbox.edits.noteForm(id, ...(edit.given ?? [edit.base, edit.value]))
+      if (edit.base !== undefined) keyOutbox.outbox.edits.noteForm(id, ...(edit.given ?? [edit.base, edit.value]))
       return 'write.queued'
     })
   }
@@ -110,7 +111,7 @@ export class WriteWork implements WritePort {
   merge(): void {
     this.leave()
     this.step(async () => {
-      const { outbox, session } = this.box
+      const { outbox, session } = this.keyOutbox
       const { engine, id, key } = session
       const edit = this.edit!
       try {
@@ -134,21 +135,21 @@ export class WriteWork implements WritePort {
   }
 
   writeLocally(): void {
-    const { session } = this.box
+    const { session } = this.keyOutbox
     const { source, detach, report } = session.engine
     const { write } = this.recorded!
     const retried = this.edit!.writeId
     if (!source.exists && !retried) return this.sendAccepted()
     const run = async (): Promise<void> => {
       await source.writeRow(session, source.user && detach(write.local))
-      this.box.rowHolds = write.writeId
+      this.keyOutbox.rowWriteId = write.writeId
       // Once the user's row has changed, the write stands. The record beside it is written again when the key is clean.
-      await source.writeRecord(session, { local: write.local }, this.section!, true).catch((error: unknown) => {
+      await source.writeRecord(session, { local: write.local }, this.editLock!, true).catch((error: unknown) => {
         if (!source.user) throw error
         report(error)
       })
-      // If this fails or is cut short, the next load of the ledger does it.
-      if (retried) await this.box.outbox.rejected.delete(retried, this.section!, session.id).catch(report)
+      // If this fails or is cut short, the next load of the queue does it.
+      if (retried) await this.keyOutbox.outbox.rejected.delete(retried, this.editLock!, session.id).catch(report)
     }
     run().then(
       () => this.sendAccepted(),
@@ -160,11 +161,11 @@ export class WriteWork implements WritePort {
   }
 
   withdraw(): void {
-    const { session } = this.box
+    const { session } = this.keyOutbox
     const { source, report } = session.engine
     const { write, before, base } = this.recorded!
     const { failure } = this
-    const held = this.section!
+    const held = this.editLock!
     void this.takeBack(write, before, held).then(async (stands) => {
       // A write that cannot be taken back will be sent, so its caller must not be told that it failed.
       if (stands) return (report(failure), this.sendAccepted())
@@ -177,35 +178,35 @@ export class WriteWork implements WritePort {
 
   discard(): void {
     this.step(async () => {
-      const { box } = this
-      const { engine, id, key } = box.session
+      const { keyOutbox } = this
+      const { engine, id, key } = keyOutbox.session
       const { writeId, caller } = this.edit!
       const wasThere = await engine.locks.edit(id, async (held) => {
-        const ledger = await writing(() => box.load(held))
-        const write = ledger?.writes.find((other) => other.writeId === writeId)
-        const wasRejected = box.outbox.rejected.ids.has(writeId!)
-        await writing(() => box.outbox.rejected.delete(writeId!, held))
-        if (!ledger || !write) return wasRejected
-        const at = ledger.writes.indexOf(write)
-        const later = await box.outbox.edits.without(key, madeFrom(ledger, at), write, ledger.writes.slice(at + 1))
-        const writes = [...ledger.writes.slice(0, at), ...later]
+        const queue = await writing(() => keyOutbox.load(held))
+        const write = queue?.writes.find((other) => other.writeId === writeId)
+        const wasRejected = keyOutbox.outbox.rejected.ids.has(writeId!)
+        await writing(() => keyOutbox.outbox.rejected.delete(writeId!, held))
+        if (!queue || !write) return wasRejected
+        const at = queue.writes.indexOf(write)
+        const later = await keyOutbox.outbox.edits.without(key, madeFrom(queue, at), write, queue.writes.slice(at + 1))
+        const writes = [...queue.writes.slice(0, at), ...later]
         await engine.source.log?.add('discarded', [...(write.covers ?? []), write.writeId])
-        await box.publish(
-          at === 0 ? { ...newLedger(ledger.base, writes), hold: ledger.hold } : { ...ledger, writes },
+        await keyOutbox.publish(
+          at === 0 ? { ...newQueue(queue.base, writes), hold: queue.hold } : { ...queue, writes },
           [],
           held,
         )
-        box.answerRejected([{ write, error: discardedError() }])
+        keyOutbox.answerRejected([{ write, error: discardedError() }])
         return true
       })
-      await box.outbox.bookkeeping?.heard(id)
+      await keyOutbox.outbox.bookkeeping?.heard(id)
       this.answer = () => caller.resolve(wasThere)
       return 'write.ended'
     })
   }
 
   park(): void {
-    const { engine, id } = this.box.session
+    const { engine, id } = this.keyOutbox.session
     const { caller, ...edit } = this.edit!
     this.end()
     caller.stored()
@@ -224,7 +225,7 @@ export class WriteWork implements WritePort {
     this.end()
     caller.stored()
     if (wait === 'local') caller.resolve({ status: 'queued', writeId })
-    else this.box.await(writeId, caller)
+    else this.keyOutbox.await(writeId, caller)
   }
 
   finish(): void {
@@ -233,40 +234,40 @@ export class WriteWork implements WritePort {
   }
 
   fail(error: unknown): void {
-    const { box, recorded, edit } = this
+    const { keyOutbox, recorded, edit } = this
     this.end()
     if (recorded) edit!.caller.resolve({ status: 'queued', writeId: recorded.write.writeId, error })
     else edit?.caller.reject(error)
-    box.session.sends.abort()
-    box.session.sends.endTurn('failed')
-    box.answerQueued(error)
-    box.outbox.sending.discover(box.session.id)
+    keyOutbox.session.sends.abort()
+    keyOutbox.session.sends.endTurn('failed')
+    keyOutbox.answerQueued(error)
+    keyOutbox.outbox.sending.discover(keyOutbox.session.id)
   }
 
-  /** Restores the ledger as it was before the write. True only if the write is certain to be still there. */
-  private async takeBack(write: QueuedWrite, before: Ledger | undefined, held: Held): Promise<boolean> {
-    const { box } = this
+  /** Restores the queue as it was before the write. True only if the write is certain to be still there. */
+  private async takeBack(write: QueuedWrite, before: WriteQueue | undefined, held: Held): Promise<boolean> {
+    const { keyOutbox } = this
     try {
-      await box.save(before, held)
+      await keyOutbox.save(before, held)
       return false
     } catch {
-      return box.load(held).then(
-        (ledger) => ledger?.writes.at(-1)!.writeId === write.writeId,
-        () => (box.outbox.disown(box.session.id, write.writeId), false),
+      return keyOutbox.load(held).then(
+        (queue) => queue?.writes.at(-1)!.writeId === write.writeId,
+        () => (keyOutbox.outbox.markWithdrawn(keyOutbox.session.id, write.writeId), false),
       )
     }
   }
 
   private sendAccepted(): void {
     const parcel = { copy: copyOf(clone(this.recorded!.value), undefined, true), origin: 'write' }
-    this.box.session.send({ type: 'write.accepted', pending: true, parcel })
+    this.keyOutbox.session.send({ type: 'write.accepted', pending: true, parcel })
   }
 
   /** Runs one step, and sends the event that it names. What it throws goes to the caller, and ends the edit. */
   private step(
     work: () => Promise<'write.queued' | 'write.needsValue' | 'write.diverged' | 'write.merged' | 'write.ended'>,
   ): void {
-    const { session } = this.box
+    const { session } = this.keyOutbox
     const { caller } = this.edit!
     work().then(
       (type) => (this.edit ? session.send({ type }) : this.leave()),
@@ -279,8 +280,8 @@ export class WriteWork implements WritePort {
   }
 
   private leave(): void {
-    this.section?.leave()
-    this.section = undefined
+    this.editLock?.leave()
+    this.editLock = undefined
   }
 
   private end(): void {

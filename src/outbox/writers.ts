@@ -11,10 +11,14 @@ import { WriteWork } from './write-work.js'
 export function writersOf(outbox: Outbox): Writers {
   return {
     forKey: (session) => {
-      const box = new KeyOutbox(outbox, session)
-      return { writes: new WriteWork(box), sends: new SyncWork(box), outbox: new KeyOutboxAccess(box) }
+      const keyOutbox = new KeyOutbox(outbox, session)
+      return {
+        writes: new WriteWork(keyOutbox),
+        sends: new SyncWork(keyOutbox),
+        outbox: new KeyOutboxAccess(keyOutbox),
+      }
     },
     eraseAll: (sessions) =>
-      writing(() => eraseAll(outbox, (id) => (sessions.get(id)?.outbox as KeyOutboxAccess | undefined)?.box)),
+      writing(() => eraseAll(outbox, (id) => (sessions.get(id)?.outbox as KeyOutboxAccess | undefined)?.keyOutbox)),
   }
 }

@@ -1,8 +1,8 @@
 import { current, enableMapSet, Immer, isDraft } from 'immer'
-import { isObject } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
-import { clone } from './clone.js'
+import { isObject } from '../options/check-options.js'
 import { checkValue } from './check-value.js'
+import { clone } from './clone.js'
 import { isPlainObject } from './is-plain-object.js'
 
 /** Runs a recipe on a value that the caller owns, since Immer changes the dates in a draft in place. */

@@ -25,7 +25,7 @@ export class Census {
     return this.mustList || this.changed.size > 0
   }
 
-  doubt(path: string): void {
+  markUnknown(path: string): void {
     this.changed.set(path, 'unread')
   }
 
@@ -61,7 +61,7 @@ export class Census {
     try {
       const listed = new Set(await this.storage.list(this.values.folder))
       for (const path of this.queue.paths()) if (!listed.delete(path)) this.queue.delete(path)
-      for (const path of listed) if (!this.changed.has(path)) this.doubt(path)
+      for (const path of listed) if (!this.changed.has(path)) this.markUnknown(path)
     } catch (error) {
       this.mustList = true
       throw error

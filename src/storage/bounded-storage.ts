@@ -7,8 +7,8 @@ import {
   invalidOption,
   withMethods,
 } from '../options/check-options.js'
-import { aClock, type Clock, realClock } from '../time/clock.js'
 import { guarded } from '../streams/stream.js'
+import { aClock, type Clock, realClock } from '../time/clock.js'
 import { type Limits, Trimmer } from './bounded-trimmer.js'
 import type { StorageAdapter } from './storage-adapter.js'
 

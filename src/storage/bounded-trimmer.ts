@@ -99,7 +99,7 @@ export class Trimmer {
     const { census, putOff } = this
     if (this.isStopped) return
     if (isAsked || this.isResting || this.limits.clock.now() >= this.retryAt) {
-      for (const path of putOff) census.doubt(path)
+      for (const path of putOff) census.markUnknown(path)
       putOff.clear()
       this.retryAt = Infinity
     }
@@ -128,7 +128,7 @@ export class Trimmer {
   private async evict(candidate: Candidate): Promise<void> {
     const outcome = await this.values.evict(candidate)
     if (outcome === 'busy') this.tryLater(candidate.path)
-    if (outcome === 'changed') this.census.doubt(candidate.path)
+    if (outcome === 'changed') this.census.markUnknown(candidate.path)
   }
 
   private tryLater(path: string): void {

@@ -1,6 +1,6 @@
+import { FORMAT, isUnreadable } from '../engine/records/records.js'
 import { isObject } from '../options/check-options.js'
 import type { Clock } from '../time/clock.js'
-import { FORMAT, isUnreadable } from '../engine/records/records.js'
 import type { Candidate } from './bounded-queue.js'
 import { EVICTION, type StorageAdapter } from './storage-adapter.js'
 

@@ -1,5 +1,5 @@
-import { show } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { show } from '../options/check-options.js'
 
 /**
  * Throws `INVALID_KEY` unless a key, prefix or lock name is well-formed text. As UTF-8, two keys that differ only in a

@@ -1,5 +1,5 @@
-import { checkOptions, isObject, show, withMethods } from '../options/check-options.js'
 import { messageOf, StoreError } from '../errors/store-error.js'
+import { checkOptions, isObject, show, withMethods } from '../options/check-options.js'
 import { serializer } from './serializer.js'
 
 /** A value in the form that a storage keeps. */
@@ -51,7 +51,7 @@ export function createRecordCodec(options?: StorageOptions): RecordCodec {
         const data = codec.encode(value)
         if (!isObject(data) || !('then' in data)) return ownCopy(data)
         const later = Promise.resolve(data).then(ownCopy).catch(refuse)
-        // The adapter may await it only when its turn comes.
+        // The adapter may await it only after its earlier calls.
         later.catch(() => {})
         return later
       } catch (cause) {

@@ -1,7 +1,7 @@
 import { defaultStringifyOperations as standard, DevalueError, parse, stringify } from 'devalue'
 import type { ParseOptions, StringifyOptions } from 'devalue'
-import { show } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { show } from '../options/check-options.js'
 
 const KEPT_CLASS = /^(?:Date|Map|Set|ArrayBuffer|DataView|\w*Array)$/
 const LONE_SURROGATE = /\p{Surrogate}/gu

@@ -1,5 +1,5 @@
-import { show } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { show } from '../options/check-options.js'
 import { checkKey } from './check-key.js'
 import { PrefixMap } from './prefix-map.js'
 import type { StorageAdapter, StorageNotice } from './storage-adapter.js'

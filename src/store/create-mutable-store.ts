@@ -1,9 +1,9 @@
 import { type Settings, settingsOf } from '../engine/settings.js'
-import type { Fetched } from './fetcher.js'
 import type { Key } from '../keys/key-id.js'
-import type { MutableStore, MutableStoreOptions } from './mutable-store.js'
 import { openMutableStore, writingRules } from '../outbox/open-mutable-store.js'
 import type { OutboxOptions } from '../outbox/outbox.js'
+import type { Fetched } from './fetcher.js'
+import type { MutableStore, MutableStoreOptions } from './mutable-store.js'
 
 /**
  * A store that reads and writes. An edit shows at once, is kept while the server is out of reach, and is delivered when

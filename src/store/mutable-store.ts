@@ -1,10 +1,10 @@
+import type { WriteError } from '../errors/write-outcomes.js'
 import type { Callback } from './callback.js'
 import type { Fetched } from './fetcher.js'
 import type { MutableKeyActor } from './key-actor.js'
 import type { Awaitable, StoreOptions } from './store-options.js'
 import type { Store } from './store.js'
 import type { Updater } from './updater.js'
-import type { WriteError } from '../errors/write-outcomes.js'
 
 /** The app's own record of which keys failed to sync. */
 export interface Bookkeeper<K> {
@@ -39,7 +39,7 @@ export interface SyncOptions<K, V> {
   syncRetry?: SyncRetryOptions | undefined
   /** How many keys post at once. Default 8. */
   syncConcurrency?: number | undefined
-  /** Start with sending on hold. */
+  /** Start with sending paused. */
   paused?: boolean | undefined
   /** `false` sends every write, in order. By default those that queued behind a post go as one. */
   coalesce?: boolean | undefined
@@ -116,7 +116,7 @@ export interface OutboxMethods<K, V> {
   readonly rejectedWrites: () => Promise<ListedWrite<K, V>[]>
   /** Drops a pending or rejected write. Resolves with whether there was one. */
   readonly discard: (writeId: string) => Promise<boolean>
-  /** Holds this store's sending. Writes are still accepted. */
+  /** Pauses this store's sending. Writes are still accepted. */
   readonly pause: () => void
   readonly resume: () => void
 }

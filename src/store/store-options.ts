@@ -1,10 +1,10 @@
-import type { Callback } from './callback.js'
 import type { InspectionEvent, Observer } from 'xstate'
 import type { Cache } from '../cache/create-cache.js'
 import type { MemoryPolicy } from '../cache/lru.js'
-import type { Clock } from '../time/clock.js'
-import type { Fetched, Fetcher } from './fetcher.js'
 import type { StorageAdapter } from '../storage/storage-adapter.js'
+import type { Clock } from '../time/clock.js'
+import type { Callback } from './callback.js'
+import type { Fetched, Fetcher } from './fetcher.js'
 
 export type Awaitable<T> = T | PromiseLike<T>
 

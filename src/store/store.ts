@@ -1,9 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { ActorRef, EventObject, MachineSnapshot, MetaObject } from 'xstate'
 import type { ReadPolicy, ReadResponse } from '../../machines/read-response.js'
-import type { KeyActor } from './key-actor.js'
 import type { ObservableState } from '../streams/observable-state.js'
 import type { Stream } from '../streams/stream.js'
+import type { KeyActor } from './key-actor.js'
 
 export interface FreshOptions {
   /** Rejects this call with the signal's reason. The fetch goes on while others want it. */

@@ -10,7 +10,7 @@ export interface ObservableState<T> {
 
 /**
  * An atom made safe for callers' code. An atom drops a change made from inside a subscriber and stops at one that
- * throws, so changes take turns and each subscriber is guarded.
+ * throws, so changes are queued and each subscriber is guarded.
  */
 export function observableState<T extends object>(
   initial: T,

@@ -1,5 +1,5 @@
-import { checkOptions, type Rule } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { checkOptions, type Rule } from '../options/check-options.js'
 import { afterRealTime } from './real-time.js'
 
 export interface WaitOptions {

@@ -1,6 +1,6 @@
+import { StoreError } from '../errors/store-error.js'
 import { checkOption, checkOptions, type Rule } from '../options/check-options.js'
 import type { Clock } from '../time/clock.js'
-import { StoreError } from '../errors/store-error.js'
 import { promisesSettled } from './real-time.js'
 
 /** A clock that moves only when the test moves it. */
@@ -76,7 +76,7 @@ export function manualClock(options?: { now?: number | undefined }): ManualClock
     clearTimeout: (id) => void timers.delete(id),
     async advance(ms) {
       checkOption('ms', ms, aDuration)
-      // Overlapping calls take turns, or the one that ends last would set the time back.
+      // Overlapping calls run one at a time, or the one that ends last would set the time back.
       const done = advancing.then(() => run(ms))
       advancing = done.catch(() => {})
       await done

@@ -1,5 +1,5 @@
-import { aFunction, checkOption } from '../options/check-options.js'
 import { StoreError } from '../errors/store-error.js'
+import { aFunction, checkOption } from '../options/check-options.js'
 import { checkValue } from '../plain-data/check-value.js'
 import { clone } from '../plain-data/clone.js'
 import { equal } from '../plain-data/equal.js'

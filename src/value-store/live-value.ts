@@ -1,6 +1,6 @@
-import { createStore } from '../store/create-store.js'
-import { Turnstile } from '../engine/records/key-locks.js'
+import { KeyedMutex } from '../engine/records/key-locks.js'
 import { closedError, messageOf } from '../errors/store-error.js'
+import { createStore } from '../store/create-store.js'
 import type { Store } from '../store/store.js'
 import type { Sink } from '../streams/stream.js'
 import { type Boxed, ShownValue } from './shown-value.js'
@@ -10,7 +10,7 @@ import { VersionedValue } from './versioned-value.js'
 const KEY = 'value'
 
 /**
- * A value behind one key actor, whose fetcher reads the storage. Calls and change notices take turns, so no read
+ * A value behind one key actor, whose fetcher reads the storage. Calls and change notices run one at a time, so no read
  * overlaps a change of this store, and an old value cannot land on a newer one.
  */
 export class LiveValue {
@@ -18,11 +18,11 @@ export class LiveValue {
   private readonly settings: ValueSettings
   private readonly stored: VersionedValue
   private readonly store: Store<string, Boxed, Boxed>
-  private readonly turns = new Turnstile()
+  private readonly turns = new KeyedMutex()
   /** A read that has not begun and has no change behind it. It is as good as a new one. */
   private nextRead: Promise<Boxed> | undefined
   /** The storage may hold something else than memory does. */
-  private isInDoubt = true
+  private needsReload = true
   private lastReported: string | undefined
   private unwatch: (() => void) | undefined
   private closing: Promise<void> | undefined
@@ -66,13 +66,13 @@ export class LiveValue {
     return this.turns.run(KEY, async () => {
       try {
         this.watch()
-        this.isInDoubt = false
+        this.needsReload = false
         const value = await this.stored.change(edit)
         await this.store.prime(KEY, { value })
         return value
       } catch (error) {
         // It may have found the value damaged, or failed only after the new one became visible.
-        this.isInDoubt = true
+        this.needsReload = true
         if (this.shown.state.get().status !== 'loading') await this.load().catch(() => {})
         throw error
       }
@@ -109,11 +109,11 @@ export class LiveValue {
   private async load(): Promise<Boxed> {
     try {
       this.watch()
-      const mayUseCache = this.settings.cache && !this.isInDoubt
-      this.isInDoubt = false
+      const mayUseCache = this.settings.cache && !this.needsReload
+      this.needsReload = false
       return await (mayUseCache ? this.store.get(KEY) : this.store.fresh(KEY))
     } catch (error) {
-      this.isInDoubt = true
+      this.needsReload = true
       this.shown.fail(error)
       throw error
     }
@@ -122,7 +122,7 @@ export class LiveValue {
   /** Begun before the first read, so that no change falls between the two. */
   private watch(): void {
     this.unwatch ??= this.stored.watch(() => {
-      this.isInDoubt = true
+      this.needsReload = true
       this.refresh()
     })
   }

@@ -1,6 +1,6 @@
 import { isUnreadable, Records } from '../engine/records/records.js'
-import { EVICTION, type StorageAdapter } from '../storage/storage-adapter.js'
 import { messageOf, StoreError } from '../errors/store-error.js'
+import { EVICTION, type StorageAdapter } from '../storage/storage-adapter.js'
 import type { StoredValue, ValueSlot } from './value-slot.js'
 
 /** The record `<name>/value` of a storage. No keyed store uses that path or that lock. */

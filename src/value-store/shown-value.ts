@@ -1,8 +1,8 @@
-import { type ObservableState, observableState } from '../streams/observable-state.js'
 import { messageOf } from '../errors/store-error.js'
-import type { Sink } from '../streams/stream.js'
 import { clone } from '../plain-data/clone.js'
 import { equal } from '../plain-data/equal.js'
+import { type ObservableState, observableState } from '../streams/observable-state.js'
+import type { Sink } from '../streams/stream.js'
 import type { ValueState } from './value-store.js'
 
 /** A value, wrapped because a store with no default may hold `undefined`, which no key does. */

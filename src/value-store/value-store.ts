@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Recipe } from '../store/mutable-store.js'
-import type { ObservableState } from '../streams/observable-state.js'
 import type { StorageAdapter } from '../storage/storage-adapter.js'
+import type { Recipe } from '../store/mutable-store.js'
 import type { StoreOptions } from '../store/store-options.js'
+import type { ObservableState } from '../streams/observable-state.js'
 import type { Stream } from '../streams/stream.js'
 import type { ValueSlot } from './value-slot.js'
 

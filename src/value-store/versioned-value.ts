@@ -1,5 +1,5 @@
-import { show } from '../options/check-options.js'
 import { messageOf, StoreError } from '../errors/store-error.js'
+import { show } from '../options/check-options.js'
 import { checkValue } from '../plain-data/check-value.js'
 import { clone } from '../plain-data/clone.js'
 import { equal } from '../plain-data/equal.js'

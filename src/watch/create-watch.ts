@@ -1,12 +1,12 @@
 import type { DataResponse, ReadResponse } from '../../machines/read-response.js'
-import type { Change } from '../engine/copy.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
-import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
+import type { Change } from '../engine/copy.js'
 import { closedError, StoreError } from '../errors/store-error.js'
+import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
 import type { Stream } from '../streams/stream.js'
 import { KeyActivity } from './activity.js'
-import { Hold, holdsOf } from './retained-watches.js'
 import { type Activity, afterResponse, type Heard, type ReadState, stateOf } from './read-state.js'
+import { retainedOf, RetainedWatch } from './retained-watches.js'
 import { Subscribers } from './subscribers.js'
 import type { ReadWatch } from './watch.js'
 
@@ -32,7 +32,7 @@ export function createWatch<V>(engine: PooledEngine, target: Target): ReadWatch<
   let heard: Heard = {}
   let state: ReadState<unknown> | undefined
   let serverState: ReadState<unknown> | undefined
-  let hold: Hold | undefined
+  let hold: RetainedWatch | undefined
   let running: { next(response: ReadResponse<unknown>): void; showSoon(): void } | undefined
   let refreshes = 0
 
@@ -88,7 +88,7 @@ export function createWatch<V>(engine: PooledEngine, target: Target): ReadWatch<
       showSoon()
     }
 
-    function hearChange(_: unknown, change?: Change): void {
+    function onChange(_: unknown, change?: Change): void {
       if (change?.errors?.some(({ origin }) => origin === 'updater')) followsRejection = true
       else if (change?.origin === 'write' && !change.quiet) followsRejection = false
     }
@@ -103,12 +103,12 @@ export function createWatch<V>(engine: PooledEngine, target: Target): ReadWatch<
     }
 
     running = { next, showSoon }
-    if (target.isList) engine.listeners.add(hearChange)
+    if (target.isList) engine.listeners.add(onChange)
     const { unsubscribe } = target.stream.subscribe({ next, error: end, complete: () => end() })
     return () => {
       isOpen = false
       unsubscribe()
-      engine.listeners.delete(hearChange)
+      engine.listeners.delete(onChange)
       activity.close()
       hold?.forget()
       // What it missed from here on may be a clear.
@@ -143,12 +143,12 @@ export function createWatch<V>(engine: PooledEngine, target: Target): ReadWatch<
     hold: () => {
       if (!hold?.isWaiting) {
         const former = hold
-        hold = new Hold(engine, watch, subscribers.subscribe)
+        hold = new RetainedWatch(engine, watch, subscribers.subscribe)
         former?.forget()
       }
       return hold.settled
     },
-    shared: () => holdsOf(engine).get(target.id)?.watch ?? watch,
+    shared: () => retainedOf(engine).get(target.id)?.watch ?? watch,
   }
   return watch as ReadWatch<V>
 }

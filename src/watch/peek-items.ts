@@ -1,11 +1,11 @@
 import type { DataResponse } from '../../machines/read-response.js'
-import { invalidOption, isObject, show } from '../options/check-options.js'
 import { CORE, type Core } from '../collection/core.js'
 import type { Fields, ItemEntry, ListEntry } from '../collection/entries.js'
 import { type Covers, inOrderMade, itemsOf, listedKeys, unlistedKeys } from '../collection/query/item-view.js'
 import type { ItemId } from '../collection/remote/remote.js'
 import type { Lookup } from '../hydration/seeds.js'
 import { keyId } from '../keys/key-id.js'
+import { invalidOption, isObject, show } from '../options/check-options.js'
 
 export function coreOf(collection: unknown): Core {
   const core = isObject(collection) && (collection as { [CORE]?: Core })[CORE]

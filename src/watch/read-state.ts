@@ -8,7 +8,7 @@ export type ReadState<V> = (
 ) & {
   /** The last failure. It stands beside `data` until a fetch succeeds or the key is written. */
   readonly error: unknown
-  /** Where the data, or the news that there is none, came from. */
+  /** Where the data, or the answer that there is none, came from. */
   readonly origin: Origin | undefined
   readonly isFetching: boolean
   readonly isStale: boolean

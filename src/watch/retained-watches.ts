@@ -1,8 +1,8 @@
-import { startTimer, type Timer } from '../time/clock.js'
-import { engineOf, tableOf } from '../inspection/engine-of.js'
 import type { PooledEngine } from '../engine/actors/actor-pool.js'
+import { engineOf, tableOf } from '../inspection/engine-of.js'
 import type { Store } from '../store/store.js'
 import type { Subscription } from '../streams/stream.js'
+import { startTimer, type Timer } from '../time/clock.js'
 import type { ReadWatch } from './watch.js'
 
 /** Milliseconds that an answer waits for a view that may never mount, as its render can be thrown away unannounced. */
@@ -10,10 +10,10 @@ const KEEP_ANSWER = 30_000
 /** Long enough for the view to show the failure. Were it forgotten sooner, each render would fetch and fail again. */
 const KEEP_FAILURE = 1000
 
-export const holdsOf = (engine: PooledEngine): Map<string, Hold> => tableOf<Hold>(engine, 'holds')
+export const retainedOf = (engine: PooledEngine): Map<string, RetainedWatch> => tableOf<RetainedWatch>(engine, 'holds')
 
 /** Stands in for the subscriber that a waiting view cannot be yet. */
-export class Hold {
+export class RetainedWatch {
   readonly watch: ReadWatch<unknown>
   readonly settled: Promise<void>
   isWaiting = true
@@ -35,7 +35,7 @@ export class Hold {
       resolve()
     }
     this.subscription = subscribe(review)
-    holdsOf(engine).set(watch.id, this)
+    retainedOf(engine).set(watch.id, this)
     review()
   }
 
@@ -45,9 +45,9 @@ export class Hold {
   }
 
   forget(): void {
-    const holds = holdsOf(this.engine)
+    const retained = retainedOf(this.engine)
     this.release()
-    if (holds.get(this.watch.id) === this) holds.delete(this.watch.id)
+    if (retained.get(this.watch.id) === this) retained.delete(this.watch.id)
   }
 
   stopTimer(): void {
@@ -64,7 +64,7 @@ export class Hold {
   private expireIn(ms: number): void {
     if (this.engine.isClosed || this.isReleased) return
     this.timer = startTimer(this.engine.clock, ms, () => {
-      const others = [...holdsOf(this.engine).values()].filter(({ isWaiting }) => isWaiting)
+      const others = [...retainedOf(this.engine).values()].filter(({ isWaiting }) => isWaiting)
       if (others.length === 0) return this.release()
       void Promise.all(others.map(({ settled }) => settled)).then(() => this.expireIn(ms))
     })
@@ -80,7 +80,7 @@ export class Hold {
  */
 export function retryFailedReads(...stores: Pick<Store<never, unknown>, 'registry'>[]): void {
   for (const store of stores) {
-    for (const hold of holdsOf(engineOf(store, 'Each argument')).values()) {
+    for (const hold of retainedOf(engineOf(store, 'Each argument')).values()) {
       if (!hold.isWaiting && hold.watch.get().status !== 'ready') hold.forget()
     }
   }

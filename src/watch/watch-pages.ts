@@ -2,12 +2,12 @@ import type { DataResponse } from '../../machines/read-response.js'
 import type { Collection, Edge, Item } from '../collection/collection.js'
 import { type Core, lacks } from '../collection/core.js'
 import type { Fields, ListEntry } from '../collection/entries.js'
-import { beside, type Side } from '../collection/paging/adjacent-page.js'
+import { adjacentPage, type Side } from '../collection/paging/adjacent-page.js'
 import { type PagerSettings, pagerSettings } from '../collection/paging/pager-settings.js'
 import type { Pager, PagerOptions, PagerState } from '../collection/paging/pager.js'
+import { closedError } from '../errors/store-error.js'
 import { type Lookup, seededLookup, serverLookup } from '../hydration/seeds.js'
 import { keyId } from '../keys/key-id.js'
-import { closedError } from '../errors/store-error.js'
 import { keepEqual } from './keep-equal.js'
 import { coreOf, keysIn, ownKeys, peekItems } from './peek-items.js'
 import { Subscribers } from './subscribers.js'
@@ -28,10 +28,10 @@ function preview(core: Core, { first, inserts }: PagerSettings, lookup: Lookup):
   // Only the pager can tell where the items made here belong.
   const isWhole =
     page &&
-    (inserts === 'none' || ownKeys(core, page, lookup, (name) => core.book.isPlacedFor(name, page)).length === 0)
+    (inserts === 'none' || ownKeys(core, page, lookup, (name) => core.idMap.isPlacedFor(name, page)).length === 0)
   const found = isWhole ? peekItems(core, keysIn(core, page, lookup), lookup) : undefined
   const leadsTo = (side: Side): boolean =>
-    found !== undefined && beside({ entry: page, request: first }, side) !== undefined
+    found !== undefined && adjacentPage({ entry: page, request: first }, side) !== undefined
   return {
     items: found?.value ?? [],
     pages: found ? 1 : 0,

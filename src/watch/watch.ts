@@ -20,6 +20,6 @@ export interface ReadWatch<V> extends Watch<ReadState<V>> {
    * `loading`. Until the view has come and gone, `shared()` finds this watch again.
    */
   readonly hold: () => Promise<void>
-  /** The held watch with this `id`, or else this one. */
+  /** The retained watch with this `id`, or else this one. */
   readonly shared: () => ReadWatch<V>
 }

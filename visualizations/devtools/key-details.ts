@@ -8,13 +8,13 @@ import { ageText, countText, keyText } from './wording.js'
 
 /** The selected key: its chart, the steps that it took, and its value. */
 export function createKeyDetails(store: WatchedStore, { act }: Controls): View {
-  const { inside } = store
-  const [chart, trail] = [createChart(inside.machineId), createTrail()]
+  const { inspector } = store
+  const [chart, trail] = [createChart(inspector.machineId), createTrail()]
   const [name, about] = [html('h2'), html('p', { class: 'figures' })]
   const value = html('pre')
   const buttons = [
-    button('Invalidate', () => void act('Invalidated the key.', () => inside.invalidate(store.selected!))),
-    button('Clear', () => void act('Cleared the key.', () => inside.clear(store.selected!))),
+    button('Invalidate', () => void act('Invalidated the key.', () => inspector.invalidate(store.selected!))),
+    button('Clear', () => void act('Cleared the key.', () => inspector.clear(store.selected!))),
   ]
   const valuePart = html(
     'section',
@@ -36,7 +36,7 @@ export function createKeyDetails(store: WatchedStore, { act }: Controls): View {
     details.hidden = id === undefined
     empty.hidden = id !== undefined
     if (id === undefined) return
-    const [keyName, facts] = [inside.nameOf(id), inside.factsOf(id)]
+    const [keyName, facts] = [inspector.nameOf(id), inspector.factsOf(id)]
     const words = [
       facts.origin && `from ${facts.origin}`,
       facts.age !== undefined && `${ageText(facts.age)} old`,

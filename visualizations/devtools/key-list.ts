@@ -43,7 +43,7 @@ export function createKeyList(store: WatchedStore, controls: Controls): View {
   }
 
   function fillRow(row: HTMLElement, id: string, index: number): void {
-    const facts = store.inside.factsOf(id)
+    const facts = store.inspector.factsOf(id)
     const { text, tone } = stateOf(facts)
     const texts = [store.labelOf(id), text, ageText(facts.age), facts.origin ?? '–']
     for (const [column, words] of texts.entries()) setText(row.children[column]!, words)

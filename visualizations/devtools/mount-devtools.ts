@@ -8,7 +8,7 @@ import {
   show,
 } from '../../src/options/check-options.js'
 import { type ObservableState, StoreError, type StoreStatus } from '../../src/index.js'
-import { insideOf } from '../../src/inspection/store-inspector.js'
+import { inspectorOf } from '../../src/inspection/store-inspector.js'
 import { html } from './elements.js'
 import { createPanel } from './panel.js'
 import { STYLES } from './styles.js'
@@ -61,12 +61,12 @@ export function mountDevtools(stores: Readonly<Record<string, Watchable>>, optio
 }
 
 function watchedStores(stores: unknown): WatchedStore[] {
-  if (!isObject(stores) || insideOf(stores) || Object.keys(stores).length === 0) {
+  if (!isObject(stores) || inspectorOf(stores) || Object.keys(stores).length === 0) {
     throw invalidOption('Give the devtools one or more stores by name, as in `mountDevtools({ notes, posts })`.')
   }
   return Object.entries(stores).map(([name, store]) => {
-    const inside = insideOf(store)
-    if (inside) return new WatchedStore(name, inside)
+    const inspector = inspectorOf(store)
+    if (inspector) return new WatchedStore(name, inspector)
     throw invalidOption(
       `"${name}" must be what \`createStore\`, \`createMutableStore\` or \`createCollection\` gave, but is ${show(store)}.`,
     )

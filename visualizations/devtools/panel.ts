@@ -70,8 +70,8 @@ export function createPanel(stores: readonly WatchedStore[], startsOpen: boolean
     if (isStopped) return
     isDue = false
     clearTimeout(timer)
-    const count = stores.reduce((sum, { inside }) => {
-      const { pending, rejected } = inside.store.status.get()
+    const count = stores.reduce((sum, { inspector }) => {
+      const { pending, rejected } = inspector.store.status.get()
       return sum + pending + rejected
     }, 0)
     setText(unsent, count > 0 ? ` ${count} unsent` : '')

@@ -10,9 +10,9 @@ import { createWritesView } from './writes-view.js'
 
 /** One store: its figures, the buttons for all of its keys, and a tab each for its keys, writes and registry. */
 export function createStoreView(store: WatchedStore, controls: Controls): View {
-  const { inside } = store
+  const { inspector } = store
   const views = new Map([['Keys', createKeysView(store, controls)]])
-  if (inside.outbox) views.set('Writes', createWritesView(store, inside.outbox, controls))
+  if (inspector.outbox) views.set('Writes', createWritesView(store, inspector.outbox, controls))
   views.set('Registry', createRegistryView(store))
   const body = html('div', { class: 'view', id: 'view', role: 'tabpanel' })
   const tabs = createTabs('Views', [...views.keys()], body, controls.render)
@@ -22,17 +22,20 @@ export function createStoreView(store: WatchedStore, controls: Controls): View {
     { class: 'toolbar' },
     tabs.element,
     figures,
-    button('Invalidate all', () => void controls.act('Invalidated every key.', () => inside.store.invalidateAll())),
-    button('Clear all', () => void controls.act('Cleared every key.', () => inside.store.clearAll())),
+    button('Invalidate all', () => void controls.act('Invalidated every key.', () => inspector.store.invalidateAll())),
+    button('Clear all', () => void controls.act('Cleared every key.', () => inspector.store.clearAll())),
   )
 
   function render(): void {
-    const { fetching, pending, rejected, paused } = inside.store.status.get()
-    const { hits, misses, size, actors } = inside.store.stats()
+    const { fetching, pending, rejected, paused } = inspector.store.status.get()
+    const { hits, misses, size, actors } = inspector.store.stats()
     const counts = Object.entries({ 'In memory': size, actors, fetching, hits, misses })
     const words = counts.map(([name, count]) => `${name} ${count.toLocaleString('en')}`)
-    setText(figures, inside.isClosed ? 'This store is closed.' : [...words, ...(paused ? ['paused'] : [])].join(' · '))
-    if (inside.outbox) setText(tabs.tabs[1]!, pending + rejected > 0 ? `Writes (${pending + rejected})` : 'Writes')
+    setText(
+      figures,
+      inspector.isClosed ? 'This store is closed.' : [...words, ...(paused ? ['paused'] : [])].join(' · '),
+    )
+    if (inspector.outbox) setText(tabs.tabs[1]!, pending + rejected > 0 ? `Writes (${pending + rejected})` : 'Writes')
     const view = [...views.values()][tabs.chosen]!
     if (body.firstChild !== view.element) body.replaceChildren(view.element)
     view.render()
@@ -54,7 +57,7 @@ function createRegistryView(store: WatchedStore): View {
   return {
     element: html('div', { class: 'registry', tabindex: 0 }, chart.element, trail.element),
     render() {
-      chart.show(undefined, store.inside.registryStates, store.trailOf(undefined))
+      chart.show(undefined, store.inspector.registryStates, store.trailOf(undefined))
       trail.show(store.trailOf(undefined))
     },
   }

@@ -1,4 +1,4 @@
-import type { Inside, Step } from '../../src/inspection/store-inspector.js'
+import type { StoreInspector, Step } from '../../src/inspection/store-inspector.js'
 import { keyText } from './wording.js'
 
 const MOST_TRAILS = 500
@@ -12,7 +12,7 @@ export interface ListedKey {
 /** One store under its name, with what the panel remembers of it: its keys in order, and their latest steps. */
 export class WatchedStore {
   readonly name: string
-  readonly inside: Inside
+  readonly inspector: StoreInspector
   selected: string | undefined
   /** Grows when the lists of writes may have changed. */
   writesRevision = 0
@@ -20,13 +20,13 @@ export class WatchedStore {
   private readonly collator = new Intl.Collator('en', { numeric: true })
   private listed: ListedKey[] = []
 
-  constructor(name: string, inside: Inside) {
+  constructor(name: string, inspector: StoreInspector) {
     this.name = name
-    this.inside = inside
+    this.inspector = inspector
   }
 
   watch(onChange: () => void): () => void {
-    return this.inside.watch(onChange, (step) => this.record(step))
+    return this.inspector.watch(onChange, (step) => this.record(step))
   }
 
   /** Oldest first. With no id, the registry's. */
@@ -36,8 +36,9 @@ export class WatchedStore {
 
   /** Sorted by label, so that a row stays put while the store works. Only new keys are printed. */
   keys(): readonly ListedKey[] {
-    const added = this.inside.ids()
-    const isRenamed = ({ id, label }: ListedKey): boolean => this.inside.mayBeRenamed(id) && label !== this.labelOf(id)
+    const added = this.inspector.ids()
+    const isRenamed = ({ id, label }: ListedKey): boolean =>
+      this.inspector.mayBeRenamed(id) && label !== this.labelOf(id)
     const kept = this.listed.filter((key) => !isRenamed(key) && added.delete(key.id))
     if (added.size === 0 && kept.length === this.listed.length) return this.listed
     for (const id of added) kept.push({ id, label: this.labelOf(id) })
@@ -45,7 +46,7 @@ export class WatchedStore {
   }
 
   labelOf(id: string): string {
-    return keyText(this.inside.nameOf(id))
+    return keyText(this.inspector.nameOf(id))
   }
 
   private record(step: Step): void {

@@ -1,5 +1,5 @@
 import type { ListedWrite } from '../../src/index.js'
-import type { Inside } from '../../src/inspection/store-inspector.js'
+import type { StoreInspector } from '../../src/inspection/store-inspector.js'
 import { button, html, setText } from './elements.js'
 import { printLine } from './print-value.js'
 import type { View } from './view.js'
@@ -19,7 +19,7 @@ export interface WriteActions {
 /** A list of writes, oldest first. A row lasts as long as its write does, and so keeps the focus. */
 export function createWriteTable(
   title: string,
-  inside: Inside,
+  inspector: StoreInspector,
   actions: WriteActions,
 ): View & { show(writes: readonly Write[]): void } {
   const heading = html('h3', { tabindex: -1 }, title)
@@ -64,7 +64,7 @@ export function createWriteTable(
     }
     for (const [index, { writeId, createdAt, attempts, error }] of shown.entries()) {
       const row = rows.get(writeId)!
-      const texts = [ageText(inside.now() - createdAt), `${attempts}`, error === undefined ? '–' : errorText(error)]
+      const texts = [ageText(inspector.now() - createdAt), `${attempts}`, error === undefined ? '–' : errorText(error)]
       for (const [offset, text] of texts.entries()) setText(row.children[offset + 2]!, text)
       if (body.children[index] !== row) body.insertBefore(row, body.children[index] ?? null)
     }

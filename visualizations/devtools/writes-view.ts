@@ -1,5 +1,5 @@
 import type { ListedWrite } from '../../src/index.js'
-import type { Inside } from '../../src/inspection/store-inspector.js'
+import type { StoreInspector } from '../../src/inspection/store-inspector.js'
 import { button, html, setText } from './elements.js'
 import type { Controls, View } from './view.js'
 import type { WatchedStore } from './watched-store.js'
@@ -12,8 +12,12 @@ type Write = ListedWrite<unknown, unknown>
 const REST = 4
 
 /** A mutable store's rejected and pending writes, with the buttons that send or drop them. */
-export function createWritesView(store: WatchedStore, outbox: NonNullable<Inside['outbox']>, controls: Controls): View {
-  const { inside } = store
+export function createWritesView(
+  store: WatchedStore,
+  outbox: NonNullable<StoreInspector['outbox']>,
+  controls: Controls,
+): View {
+  const { inspector } = store
   const act = (done: string, action: () => unknown): Promise<void> =>
     controls.act(done, action).then(() => {
       listedAt = undefined
@@ -21,17 +25,17 @@ export function createWritesView(store: WatchedStore, outbox: NonNullable<Inside
       controls.render()
     })
   const discard = ({ writeId }: Write): Promise<void> => act('Discarded the write.', () => outbox.discard(writeId))
-  const rejected = createWriteTable('Rejected', inside, {
+  const rejected = createWriteTable('Rejected', inspector, {
     retryHint: 'Make its changes again, on what the key holds now',
     retry: ({ writeId }) => act('Made the write again.', () => outbox.retry(writeId, undefined, { wait: 'local' })),
     discard,
   })
-  const pending = createWriteTable('Pending', inside, {
+  const pending = createWriteTable('Pending', inspector, {
     retryHint: "Try to send this key's writes now",
     retry: ({ key }) => act("Tried the key's writes.", () => outbox.sync(key)),
     discard,
   })
-  const isPaused = (): boolean => inside.store.status.get().paused
+  const isPaused = (): boolean => inspector.store.status.get().paused
   const pause = button('Pause', () => {
     void (isPaused() ? act('Resumed sending.', outbox.resume) : act('Paused sending.', outbox.pause))
   })
@@ -58,12 +62,12 @@ export function createWritesView(store: WatchedStore, outbox: NonNullable<Inside
   }
 
   function render(): void {
-    const status = inside.store.status.get()
+    const status = inspector.store.status.get()
     const revision = [store.writesRevision, status.pending, status.rejected].join()
     setText(pause, status.paused ? 'Resume' : 'Pause')
     rejected.render()
     pending.render()
-    if (revision === listedAt || isListing || inside.isClosed || performance.now() < restUntil) return
+    if (revision === listedAt || isListing || inspector.isClosed || performance.now() < restUntil) return
     listedAt = revision
     void list()
   }

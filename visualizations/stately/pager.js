@@ -130,7 +130,7 @@ export const machine = createMachine({
         refetching: {
           description: 'Fetches the older of two pages again.',
           tags: 'refreshing',
-          entry: ['takeDoubtedPage', 'refetchPage'],
+          entry: ['takePageToCheck', 'refetchPage'],
           on: {
             'page.refetched': [
               { guard: 'refetchFailed', target: 'failed' },

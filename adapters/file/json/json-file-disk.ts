@@ -1,8 +1,8 @@
 import { constants, readlinkSync, realpathSync, type Stats } from 'node:fs'
 import { access, open, readFile, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
-import { createFolderFlusher } from '../storage/folder-flusher.js'
 import { attempt, ifMissing, whenNotBusy } from '../fs-errors.js'
+import { createFolderFlusher } from '../storage/folder-flusher.js'
 
 export interface Snapshot {
   readonly bytes: Buffer

@@ -1,11 +1,11 @@
-import { isObject } from '../../../src/options/check-options.js'
 import { StoreError } from '../../../src/index.js'
+import { isObject } from '../../../src/options/check-options.js'
 import type { StoredValue } from '../../../src/value-store/index.js'
 import { decodeText } from '../decode-text.js'
+import { parseJson } from '../parse-json.js'
 import { layOut, type Layout, layoutOf } from './json-file-layout.js'
 import { findLoss } from './json-file-losses.js'
 import { checkJsonValue } from './json-file-values.js'
-import { parseJson } from '../parse-json.js'
 
 export interface JsonDocument {
   readonly stored: StoredValue

@@ -1,10 +1,10 @@
 import { existsSync, rmdirSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import type { StorageLock } from '../../../src/storage/index.js'
+import { attempt, hasCode } from '../fs-errors.js'
 import { createBeacons } from '../locks/beacons.js'
 import { createFileLocks } from '../locks/file-locks.js'
 import { hashOf } from '../storage/file-names.js'
-import { attempt, hasCode } from '../fs-errors.js'
 
 const LONGEST_NAME = 200
 const MOST_TRIES = 100

@@ -1,5 +1,5 @@
-import { isObject, show } from '../../../src/options/check-options.js'
 import { StoreError } from '../../../src/index.js'
+import { isObject, show } from '../../../src/options/check-options.js'
 
 /** Throws `STORAGE_WRITE`, with the path, for anything that `JSON.stringify` would drop or turn into something else. */
 export function checkJsonValue(value: unknown, path = 'value', above = new Set<object>()): void {

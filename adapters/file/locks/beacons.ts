@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from 'node:fs'
 import { extname, join } from 'node:path'
-import type { BeaconKind } from './beacon-kind.js'
 import { attempt, hasCode } from '../fs-errors.js'
+import { createLimiter } from '../limiter.js'
+import type { BeaconKind } from './beacon-kind.js'
 import { heldFileBeacon } from './held-file-beacon.js'
-import { createLanes } from '../limiter.js'
 import { pidBeacon } from './pid-beacon.js'
 import { socketBeacon } from './socket-beacon.js'
 
 export const BEACON_NAME = /[\da-f]{20}\.(?:sock|held|pid)/
-/** A beacon that is being lit looks dead for an instant, so one that nothing names is removed only at this age. */
+/** A beacon that is being made looks dead for an instant, so one that nothing names is removed only at this age. */
 const ORPHAN_AFTER = 60_000
 
 export interface Beacon {
@@ -19,11 +19,11 @@ export interface Beacon {
 }
 
 export interface Beacons {
-  /** This storage's beacon, which is lit until every caller has released it. No name is used again. */
+  /** This storage's beacon, which exists until every caller has released it. No name is used again. */
   light(): Promise<Beacon>
-  /** False only for a beacon that is out for good, whose file is then removed. */
+  /** False only for a beacon whose process has ended, whose file is then removed. */
   isAlive(name: string): Promise<boolean>
-  /** Removes the beacons of processes that died with nothing to their name. */
+  /** Removes the beacons of processes that died with no lock or temporary file left. */
   sweep(): Promise<void>
 }
 
@@ -31,7 +31,7 @@ export interface Beacons {
 export function createBeacons(folder: string): Beacons {
   const kinds: Record<string, BeaconKind> = { '.sock': socketBeacon, '.held': heldFileBeacon, '.pid': pidBeacon }
   const hasExclusiveOpen = /^(?:win32|darwin|\w+bsd)$/.test(process.platform)
-  const lanes = createLanes(4)
+  const limiter = createLimiter(4)
   const probes = new Map<string, Promise<boolean>>()
   let current: { users: number; lit: Promise<Beacon> } | undefined
 
@@ -64,7 +64,7 @@ export function createBeacons(folder: string): Beacons {
   }
 
   function isAlive(name: string): Promise<boolean> {
-    const answer = probes.get(name) ?? lanes(() => probe(name)).finally(() => probes.delete(name))
+    const answer = probes.get(name) ?? limiter(() => probe(name)).finally(() => probes.delete(name))
     probes.set(name, answer)
     return answer
   }

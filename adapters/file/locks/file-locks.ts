@@ -1,10 +1,10 @@
 import { readdirSync, rmdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { createLockTable, type LockOptions, type StorageAdapter } from '../../../src/storage/index.js'
-import type { Beacon, Beacons } from './beacons.js'
-import { hashOf } from '../storage/file-names.js'
 import { createFolderAlarm, type FolderAlarm } from '../folder-alarm.js'
 import { attempt, whenNotBusy } from '../fs-errors.js'
+import { hashOf } from '../storage/file-names.js'
+import type { Beacon, Beacons } from './beacons.js'
 import { CHOOSING, dropTicket, readTickets, takeTicket, type Ticket, ticketsAhead } from './ticket-queue.js'
 
 /** A death changes no file, so a waiter looks again at least this often. */
@@ -31,7 +31,7 @@ export function createFileLocks(root: string, beacons: Beacons, onDeath: () => v
     return true
   }
 
-  async function awaitTurn(folder: string, mine: Ticket, { signal, ifAvailable }: LockOptions): Promise<boolean> {
+  async function awaitLock(folder: string, mine: Ticket, { signal, ifAvailable }: LockOptions): Promise<boolean> {
     const began = performance.now()
     let alarm: FolderAlarm | undefined
     try {
@@ -71,7 +71,7 @@ export function createFileLocks(root: string, beacons: Beacons, onDeath: () => v
       try {
         const { name: owner } = (beacon = await beacons.light())
         ticket = await whenNotBusy(() => takeTicket(folder, owner))
-        if (await awaitTurn(folder, ticket, options)) return { release: () => (released ??= leave()) }
+        if (await awaitLock(folder, ticket, options)) return { release: () => (released ??= leave()) }
       } catch (error) {
         await leave()
         throw error

@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync } from 'node:fs'
 import { join } from 'node:path'
-import type { BeaconKind } from './beacon-kind.js'
 import { attempt, hasCode } from '../fs-errors.js'
+import type { BeaconKind } from './beacon-kind.js'
 
 // Node passes these flags on, but has no names for them: libuv's UV_FS_O_EXLOCK, and O_EXLOCK of <sys/fcntl.h>.
 const EXCLUSIVE_ON_WINDOWS = 0x1000_0000

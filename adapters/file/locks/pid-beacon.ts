@@ -1,8 +1,8 @@
 import { readFileSync, readlinkSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { hostname } from 'node:os'
 import { join } from 'node:path'
-import type { BeaconKind } from './beacon-kind.js'
 import { attempt, hasCode } from '../fs-errors.js'
+import type { BeaconKind } from './beacon-kind.js'
 
 const TOUCH_EVERY = 250
 const SILENT_FOR = 2000

@@ -2,8 +2,8 @@ import { once } from 'node:events'
 import { closeSync, existsSync, openSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
-import type { BeaconKind } from './beacon-kind.js'
 import { hasCode } from '../fs-errors.js'
+import type { BeaconKind } from './beacon-kind.js'
 
 const MAX_SOCKET_PATH = 100
 
@@ -23,7 +23,7 @@ export const socketBeacon: BeaconKind = {
       close()
       throw error
     }
-    // A failed accept does not put the beacon out.
+    // A failed accept does not close the socket.
     server.on('error', () => {})
     return () => {
       // This removes the file, by its short path.

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync, readdirSync, renameSync, rmdirSync, unlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { BEACON_NAME } from './beacons.js'
 import { attempt, hasCode, ifMissing } from '../fs-errors.js'
+import { BEACON_NAME } from './beacons.js'
 
 // One lock is one folder, run as Lamport's bakery: each contender has an empty file, "<number>-<beacon>", and the lowest
 // holds the lock. Nobody ever writes another's name, so removing a dead ticket is safe however many do it at once.

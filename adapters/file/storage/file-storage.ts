@@ -9,14 +9,14 @@ import {
   type StorageOptions,
 } from '../../../src/storage/index.js'
 import { absoluteFolder } from '../absolute-folder.js'
+import { storageError } from '../fs-errors.js'
 import { createBeacons } from '../locks/beacons.js'
 import { createFileLocks } from '../locks/file-locks.js'
-import { storageError } from '../fs-errors.js'
+import { createTempFiles } from '../temp-files.js'
 import type { Notice } from './notice-log.js'
 import { readNotices } from './notice-reader.js'
 import { createNoticeWriter } from './notice-writer.js'
 import { type Change, createRecordFiles } from './record-files.js'
-import { createTempFiles } from '../temp-files.js'
 
 /**
  * A storage in a folder, one file for each record, that the processes of one machine can share. It touches the disk only

@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { hasCode } from '../fs-errors.js'
-import { createLanes } from '../limiter.js'
+import { createLimiter } from '../limiter.js'
 
 export interface FolderFlusher {
   /** Flushes a folder of records and each above it, since any may be new and whoever made it may not have flushed it. */
@@ -12,7 +12,7 @@ export interface FolderFlusher {
 
 /** Makes changes to the entries of folders under `root` outlast a power cut. */
 export function createFolderFlusher(root: string): FolderFlusher {
-  const lanes = createLanes(8)
+  const limiter = createLimiter(8)
   const notBegun = new Map<string, Promise<void>>()
   const last = new Map<string, Promise<void>>()
   let parentsFlushed = false
@@ -21,7 +21,7 @@ export function createFolderFlusher(root: string): FolderFlusher {
   function flushShared(path: string): Promise<void> {
     const waiting = notBegun.get(path)
     if (waiting) return waiting
-    const begin = (): Promise<void> => lanes(() => (notBegun.delete(path), flushFolder(path)))
+    const begin = (): Promise<void> => limiter(() => (notBegun.delete(path), flushFolder(path)))
     const flushed: Promise<void> = (last.get(path) ?? Promise.resolve()).then(begin, begin).finally(() => {
       if (last.get(path) === flushed) last.delete(path)
     })

@@ -1,13 +1,13 @@
 import { lstat, mkdir, readFile, rename, rmdir, unlink } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Encoded } from '../../../src/storage/index.js'
-import { type Location, locate } from './file-names.js'
-import { createFolderFlusher, flushFile } from './folder-flusher.js'
 import { ifMissing, whenNotBusy } from '../fs-errors.js'
-import { createLanes } from '../limiter.js'
+import { createLimiter } from '../limiter.js'
+import type { TempFiles } from '../temp-files.js'
+import { locate, type Location } from './file-names.js'
+import { createFolderFlusher, flushFile } from './folder-flusher.js'
 import { packRecord, unpackRecord } from './record-format.js'
 import { KEY_FILE, RECORD, walkRecords } from './record-walk.js'
-import type { TempFiles } from '../temp-files.js'
 
 /** Folders this near the top (`notes/outbox`) fill and empty all the time, so only `clear` removes them. */
 const LASTING_LEVELS = 2
@@ -30,8 +30,8 @@ export interface RecordFiles {
 /** The records under `root`, one file each. */
 export function createRecordFiles(root: string, temps: TempFiles): RecordFiles {
   // Apart, so that a read never queues behind flushes.
-  const reading = createLanes(8)
-  const changing = createLanes(16)
+  const reading = createLimiter(8)
+  const changing = createLimiter(16)
   const flusher = createFolderFlusher(root)
 
   const pathOf = ({ folders, name }: Location, extension = RECORD): string => join(root, ...folders, name + extension)

@@ -1,8 +1,8 @@
 import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { isHashed, locate, nameOf, splitLevels, textOf } from './file-names.js'
 import { ifMissing, whenNotBusy } from '../fs-errors.js'
-import type { Lanes } from '../limiter.js'
+import type { Limiter } from '../limiter.js'
+import { isHashed, locate, nameOf, splitLevels, textOf } from './file-names.js'
 import { headerOf } from './record-format.js'
 
 export const RECORD = '.rec'
@@ -18,7 +18,7 @@ export interface Visit {
 }
 
 /** Reads the folders under a prefix, parents first. It opens a file only to learn the key behind a hashed name. */
-export async function walkRecords(root: string, prefix: string, lanes: Lanes): Promise<Visit[]> {
+export async function walkRecords(root: string, prefix: string, limiter: Limiter): Promise<Visit[]> {
   const visits: Visit[] = []
 
   /**
@@ -27,7 +27,7 @@ export async function walkRecords(root: string, prefix: string, lanes: Lanes): P
    */
   async function walk(folders: readonly string[], spelled: string, covered: boolean): Promise<void> {
     const path = join(root, ...folders)
-    const entries = await lanes(() => whenNotBusy(() => readdir(path, { withFileTypes: true })).catch(ifMissing))
+    const entries = await limiter(() => whenNotBusy(() => readdir(path, { withFileTypes: true })).catch(ifMissing))
     const visit: Visit = { folders, keys: [], files: [] }
     const underHash = folders.some(isHashed)
     const lookups: Promise<void>[] = []
@@ -55,7 +55,7 @@ export async function walkRecords(root: string, prefix: string, lanes: Lanes): P
       if (text === undefined || (covered && file.endsWith(KEY_FILE))) {
         if (covered) visit.files.push(file)
       } else if (underHash || isHashed(name)) {
-        lookups.push(lanes(() => readKey(path, folders, name)).then((key) => found(file, key ?? spelled + text)))
+        lookups.push(limiter(() => readKey(path, folders, name)).then((key) => found(file, key ?? spelled + text)))
       } else found(file, spelled + text)
     }
     await Promise.all(lookups)

@@ -3,9 +3,9 @@ import { lstat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { StoreError } from '../../../src/index.js'
 import { keyId } from '../../../src/storage/index.js'
-import { hashOf, nameOf } from '../storage/file-names.js'
 import { ifMissing } from '../fs-errors.js'
 import { shown } from '../shown.js'
+import { hashOf, nameOf } from '../storage/file-names.js'
 
 /** Where a file source keeps its unfinished downloads and the list of its files. */
 export const OWN_FOLDER = '.storechart'

@@ -1,5 +1,5 @@
-import { anything, checkOptions, invalidOption, show } from '../../../src/options/check-options.js'
 import { StoreError } from '../../../src/index.js'
+import { anything, checkOptions, invalidOption, show } from '../../../src/options/check-options.js'
 import { decodeText } from '../decode-text.js'
 import { parseJson } from '../parse-json.js'
 import { shown } from '../shown.js'

@@ -1,5 +1,5 @@
-import { checkOption } from '../../../src/options/check-options.js'
 import { StoreError } from '../../../src/index.js'
+import { checkOption } from '../../../src/options/check-options.js'
 import { shown } from '../shown.js'
 
 /** The part of Standard Schema v1 that is used here. */

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { lstat, mkdir, open, readdir, rename, unlink } from 'node:fs/promises'
 import { join } from 'node:path'
-import { chunksOf, type FileContent } from './body-chunks.js'
 import { storageError, whenNotBusy } from '../fs-errors.js'
+import { chunksOf, type FileContent } from './body-chunks.js'
 import { StoredFile } from './stored-file.js'
 
 /** A running download keeps its file's time fresh, so one that is this old has lost its process. */

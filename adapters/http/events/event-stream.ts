@@ -1,8 +1,8 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser'
 import { StoreError } from '../../../src/index.js'
+import { responseError } from '../http-error.js'
 import type { Endpoint } from '../transport/endpoint.js'
 import { answerOf, type Exchange, isSuccess, readAnswer, send } from '../transport/exchange.js'
-import { responseError } from '../http-error.js'
 import { type Timers, within } from './reconnect-wait.js'
 
 /** What one connection leaves for the next. */

@@ -1,3 +1,4 @@
+import { type Clock, FetcherResult, StoreError } from '../../../src/index.js'
 import {
   aLimit,
   aName,
@@ -7,14 +8,13 @@ import {
   optionsOf,
   withMethods,
 } from '../../../src/options/check-options.js'
-import { type Clock, FetcherResult, StoreError } from '../../../src/index.js'
-import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from '../transport/endpoint.js'
-import { openEventStream, type Resume } from './event-stream.js'
-import { type Exchange, parseWithin } from '../transport/exchange.js'
 import { HttpError, responseError, statusError } from '../http-error.js'
-import { reconnectDelay, wait } from './reconnect-wait.js'
+import { aTarget, endpointOf, type HttpOptions, httpRules, type HttpTarget } from '../transport/endpoint.js'
+import { type Exchange, parseWithin } from '../transport/exchange.js'
 import { describeIssues, type StandardSchema, validate } from '../transport/standard-schema.js'
 import { isPassing } from '../transport/write-verdict.js'
+import { openEventStream, type Resume } from './event-stream.js'
+import { reconnectDelay, wait } from './reconnect-wait.js'
 
 export interface SseOptions<K, V> extends HttpOptions<K, V> {
   /** The type of the events that hold values. Others are passed over. Default `'message'`. */

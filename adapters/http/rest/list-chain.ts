@@ -1,5 +1,5 @@
-import { type Exchange, isGone } from '../transport/exchange.js'
 import { HttpError, responseError } from '../http-error.js'
+import { type Exchange, isGone } from '../transport/exchange.js'
 import { linksOf } from './link-header.js'
 import { type ListPart, readPart } from './list-part.js'
 import { withinOrigin } from './next-link.js'

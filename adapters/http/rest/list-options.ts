@@ -1,5 +1,5 @@
-import { aFunction, aName, aPositiveCount, optionsOf, type Rule } from '../../../src/options/check-options.js'
 import type { Page } from '../../../src/collection/index.js'
+import { aFunction, aName, aPositiveCount, optionsOf, type Rule } from '../../../src/options/check-options.js'
 
 /** The names of the query parameters that ask for a page. The defaults are json-server 0.17's. */
 export interface RestParams {

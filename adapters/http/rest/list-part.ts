@@ -1,13 +1,13 @@
-import { isObject } from '../../../src/options/check-options.js'
 import type { Page } from '../../../src/collection/index.js'
+import { isObject } from '../../../src/options/check-options.js'
+import { responseError } from '../http-error.js'
 import { endpointOf } from '../transport/endpoint.js'
 import type { Exchange } from '../transport/exchange.js'
-import { responseError } from '../http-error.js'
-import { isLink } from './next-link.js'
 import { dataOf, read } from '../transport/read-resource.js'
-import type { Fields, Rest } from './rest-options.js'
-import { arrayOf } from '../transport/standard-schema.js'
 import { resolve } from '../transport/redirects.js'
+import { arrayOf } from '../transport/standard-schema.js'
+import { isLink } from './next-link.js'
+import type { Fields, Rest } from './rest-options.js'
 
 /** What a body says lies beside it: a link, a cursor or a page's number. `null` says that nothing does. */
 export type Neighbour = URL | Page<unknown>['next']

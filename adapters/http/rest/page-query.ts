@@ -1,5 +1,5 @@
-import { invalidOption, show } from '../../../src/options/check-options.js'
 import type { PageRequest } from '../../../src/collection/index.js'
+import { invalidOption, show } from '../../../src/options/check-options.js'
 import type { buildUrl } from '../build-url.js'
 import { isRecord } from '../transport/json-body.js'
 import type { RestParams } from './list-options.js'

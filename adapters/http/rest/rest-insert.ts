@@ -7,22 +7,22 @@ import {
   WriteRejected,
 } from '../../../src/index.js'
 import type { UrlPart } from '../build-url.js'
-import { createUpdater, rejectingBadInput } from '../writes/create-updater.js'
+import { HttpError, responseError, statusError } from '../http-error.js'
 import { endpointOf } from '../transport/endpoint.js'
 import { type Exchange, isSuccess } from '../transport/exchange.js'
-import { placesIn, shareOf } from '../writes/find-resource.js'
-import { HttpError, responseError, statusError } from '../http-error.js'
 import { type Fields, isRecord, jsonBodyOf, jsonOf } from '../transport/json-body.js'
-import { createPatience } from '../writes/grace-period.js'
 import { believed } from '../transport/probe.js'
 import { dataOf, read } from '../transport/read-resource.js'
 import { isLogin, isSameOrigin, resolve } from '../transport/redirects.js'
+import { validate } from '../transport/standard-schema.js'
+import { isPassing } from '../transport/write-verdict.js'
+import { createUpdater, rejectingBadInput } from '../writes/create-updater.js'
+import { placesIn, shareOf } from '../writes/find-resource.js'
+import { createGracePeriod } from '../writes/grace-period.js'
 import type { HttpReply } from '../writes/reply.js'
+import { passingFailure } from '../writes/write-attempt.js'
 import { isId, itemSchema } from './rest-item.js'
 import type { Rest } from './rest-options.js'
-import { validate } from '../transport/standard-schema.js'
-import { passingFailure } from '../writes/write-attempt.js'
-import { isPassing } from '../transport/write-verdict.js'
 
 type Made = FetchedData<Fields>
 type Insert = (properties: Fields, context: UpdaterContext<unknown>) => Promise<Made>
@@ -33,7 +33,7 @@ const MAY_MEAN_TAKEN = [400, 409, 412, 422, 500]
 /** POSTs a new item to the list. One that the client has named is made once, even if the server ignores `Idempotency-Key`. */
 export function restInsert(rest: Rest): Insert {
   const { baseUrl, idField, http, probe, readItem, writeItem } = rest
-  const isPatient = createPatience()
+  const isInGracePeriod = createGracePeriod()
   const poster = createUpdater<unknown, Fields>(() => baseUrl, {
     ...http,
     probe,
@@ -45,7 +45,7 @@ export function restInsert(rest: Rest): Insert {
     usualVerdict: (answer, verdict, { attempt, writeId }) => {
       if (leadsToItem(answer)) return 'accepted'
       // An earlier attempt may still be running.
-      return answer.status === 409 && attempt > 1 && isPatient('409', writeId) ? 'retry' : verdict
+      return answer.status === 409 && attempt > 1 && isInGracePeriod('409', writeId) ? 'retry' : verdict
     },
     classify: async (reply, write) => {
       const verdict = (await rest.classify?.(reply, write as never)) ?? write.verdict

@@ -1,7 +1,7 @@
-import { placesIn } from '../writes/find-resource.js'
 import { isRecord } from '../transport/json-body.js'
+import { type StandardSchema, validate } from '../transport/standard-schema.js'
+import { placesIn } from '../writes/find-resource.js'
 import type { Rest } from './rest-options.js'
-import { validate, type StandardSchema } from '../transport/standard-schema.js'
 
 export function isId(value: unknown): boolean {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'

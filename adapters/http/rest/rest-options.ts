@@ -1,3 +1,4 @@
+import type { IdOf } from '../../../src/collection/index.js'
 import {
   aFunction,
   aLimit,
@@ -7,14 +8,13 @@ import {
   oneOf,
   optionsOf,
 } from '../../../src/options/check-options.js'
-import type { IdOf } from '../../../src/collection/index.js'
 import { buildUrl, type UrlPart } from '../build-url.js'
+import type { SseOptions } from '../events/sse-fetcher.js'
 import { type HttpHeaders, type HttpOptions, type HttpTarget, isUrl, resourceRules } from '../transport/endpoint.js'
 import type { Fields } from '../transport/json-body.js'
-import { type ListOptions, listRules } from './list-options.js'
-import type { SseOptions } from '../events/sse-fetcher.js'
 import type { HttpUpdaterOptions } from '../writes/updater-types.js'
 import { checkMethod, type EditOptions, editRules } from '../writes/write-options.js'
+import { type ListOptions, listRules } from './list-options.js'
 
 /** Where the server sends events. Each event holds the whole item or list, and `null` says that an item is gone. */
 export interface RestLive<Id> extends Pick<SseOptions<never, never>, 'idleTimeout' | 'maxEventSize'> {

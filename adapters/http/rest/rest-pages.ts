@@ -1,5 +1,5 @@
-import { invalidOption } from '../../../src/options/check-options.js'
 import type { Page, PageRequest } from '../../../src/collection/index.js'
+import { invalidOption } from '../../../src/options/check-options.js'
 import { buildUrl } from '../build-url.js'
 import { linksOf } from './link-header.js'
 import { foreignLink } from './list-chain.js'

@@ -1,16 +1,16 @@
 import type { ListContext, PageRequest, Remote } from '../../../src/collection/index.js'
 import { type FetcherContext, StoreError, type UpdaterContext } from '../../../src/index.js'
 import type { UrlPart } from '../build-url.js'
-import { createUpdater } from '../writes/create-updater.js'
-import { isGone } from '../transport/exchange.js'
+import { sseFetcher } from '../events/sse-fetcher.js'
 import { httpFetcher } from '../http-fetcher.js'
+import { isGone } from '../transport/exchange.js'
+import { arrayOf, orNull } from '../transport/standard-schema.js'
+import { createUpdater } from '../writes/create-updater.js'
 import { restInsert } from './rest-insert.js'
 import { itemSchema } from './rest-item.js'
 import { readAll, readMany } from './rest-lists.js'
 import { type Fields, type Rest, restOf, type RestOptions } from './rest-options.js'
 import { readPage } from './rest-pages.js'
-import { sseFetcher } from '../events/sse-fetcher.js'
-import { arrayOf, orNull } from '../transport/standard-schema.js'
 
 type Aborting = { signal: AbortSignal }
 

@@ -1,5 +1,5 @@
-import { show } from '../../../src/options/check-options.js'
 import { StoreError } from '../../../src/index.js'
+import { show } from '../../../src/options/check-options.js'
 
 export type Fields = Record<string, unknown>
 

@@ -1,6 +1,6 @@
+import { responseError } from '../http-error.js'
 import type { Endpoint } from './endpoint.js'
 import { type Exchange, exchange, isGone, isSuccess } from './exchange.js'
-import { responseError } from '../http-error.js'
 import { isSameOrigin } from './redirects.js'
 import { isRefusal, isWebPage } from './write-verdict.js'
 
@@ -19,10 +19,10 @@ export function isGonePage({ status, text, json }: Exchange): boolean {
 export async function believed(
   endpoint: Endpoint,
   request: () => Promise<Exchange>,
-  isDoubtful = isGonePage,
+  mayBeFromGateway = isGonePage,
 ): Promise<Exchange> {
   const answer = await request()
-  if (!endpoint.probe || !isDoubtful(answer)) return answer
+  if (!endpoint.probe || !mayBeFromGateway(answer)) return answer
   if (await isApiThere(endpoint, await endpoint.probe())) return request()
   throw responseError(
     answer,

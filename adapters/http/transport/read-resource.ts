@@ -1,7 +1,7 @@
 import { type FetchedData, FetcherResult } from '../../../src/index.js'
+import { responseError, statusError } from '../http-error.js'
 import type { Endpoint } from './endpoint.js'
 import { type Exchange, exchange, isSuccess } from './exchange.js'
-import { responseError, statusError } from '../http-error.js'
 import { describeIssues, type StandardSchema, validate } from './standard-schema.js'
 
 /** Sends the endpoint's request as a read, with `changes` made to it. */

@@ -1,10 +1,10 @@
 import { WriteConflict, WriteRejected } from '../../../src/index.js'
-import { type Current, currentIn, readCurrent } from './current-version.js'
-import { hasMoved } from './edit-body.js'
+import type { HttpError } from '../http-error.js'
 import { isStrong, unaltered } from '../transport/etag.js'
 import { isGone } from '../transport/exchange.js'
-import type { HttpError } from '../http-error.js'
 import { dataOf } from '../transport/read-resource.js'
+import { type Current, currentIn, readCurrent } from './current-version.js'
+import { hasMoved } from './edit-body.js'
 import { type Attempt, passingFailure, type Precondition, tagOf } from './write-attempt.js'
 
 /** The tag of the base, that of a new read, and that without a proxy's mark. */
@@ -43,7 +43,7 @@ export async function afterConflict(
   if (error.status === 409) {
     // An earlier attempt may still be running. But every offline write arrives as a retry, so that excuse runs out.
     const mayBeRunning = context.attempt > 1 && (isUnchanged || !hadValue)
-    if (mayBeRunning && writer.isPatient('409', context.writeId)) throw passingFailure(error)
+    if (mayBeRunning && writer.isInGracePeriod('409', context.writeId)) throw passingFailure(error)
     if (!isUnchanged) throw conflict
     // A delete has no body to name the version in, so a server that checks one may want the tag.
     if (method !== 'DELETE' || isStrong(sent.tag) || !isStrong(etag)) throw rejection

@@ -1,12 +1,12 @@
 import { applyEdit, equal, withDelivery } from '../../../src/edits/index.js'
 import { type FetchedData, FetcherResult } from '../../../src/index.js'
-import type { Delivered } from './deliver.js'
 import { isStrong } from '../transport/etag.js'
-import { placesIn, shareOf } from './find-resource.js'
 import { type Fields, isRecord } from '../transport/json-body.js'
 import { resolve } from '../transport/redirects.js'
-import type { HttpReply } from './reply.js'
 import { type StandardSchema, validate } from '../transport/standard-schema.js'
+import type { Delivered } from './deliver.js'
+import { placesIn, shareOf } from './find-resource.js'
+import type { HttpReply } from './reply.js'
 import type { Attempt } from './write-attempt.js'
 
 /** The server's version of a value, as JSON. With `isWhole` false, the fields that the reply lacks are as they were sent. */

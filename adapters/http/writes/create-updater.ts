@@ -1,18 +1,18 @@
 import { equal, factsOf } from '../../../src/edits/index.js'
 import { type FetchedData, StoreError, type UpdaterContext, WriteRejected } from '../../../src/index.js'
+import { endpointOf, type HttpTarget } from '../transport/endpoint.js'
+import type { Exchange } from '../transport/exchange.js'
+import { type Fields, isRecord, jsonBodyOf, jsonOf } from '../transport/json-body.js'
+import { verdictOf, type WriteVerdict } from '../transport/write-verdict.js'
 import { keptAfter, versionIn, type Written } from './after-write.js'
 import { deliver } from './deliver.js'
 import { versionFieldOf } from './edit-body.js'
-import { endpointOf, type HttpTarget } from '../transport/endpoint.js'
-import type { Exchange } from '../transport/exchange.js'
 import type { Pick } from './find-resource.js'
-import { type Fields, isRecord, jsonBodyOf, jsonOf } from '../transport/json-body.js'
-import { createPatience } from './grace-period.js'
+import { createGracePeriod } from './grace-period.js'
 import { type HttpReply, replyOf } from './reply.js'
 import { StaleForms } from './stale-forms.js'
 import type { HttpUpdater, HttpUpdaterOptions } from './updater-types.js'
 import type { Attempt, Writer } from './write-attempt.js'
-import { verdictOf, type WriteVerdict } from '../transport/write-verdict.js'
 
 /** What `restRemote` knows besides. */
 export interface RestWriting extends Partial<Omit<Writer, 'schema' | 'isPatient'>> {
@@ -27,7 +27,7 @@ export function createUpdater<K, V>(
   options: HttpUpdaterOptions<K, V> & RestWriting,
 ): HttpUpdater<K, V> {
   const { classify, adopt, readItem, usualVerdict } = options
-  const writer: Writer = { ...options, idField: options.idField ?? 'id', isPatient: createPatience() }
+  const writer: Writer = { ...options, idField: options.idField ?? 'id', isInGracePeriod: createGracePeriod() }
   const written = new WeakMap<HttpReply, Written>()
   const forms = new StaleForms()
 

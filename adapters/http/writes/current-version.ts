@@ -1,11 +1,11 @@
 import type { Endpoint } from '../transport/endpoint.js'
 import { type Exchange, isSuccess } from '../transport/exchange.js'
-import { likeness, type Pick, placesIn, withIdsAsIn } from './find-resource.js'
 import { type Fields, jsonOf } from '../transport/json-body.js'
 import { believed, isGonePage } from '../transport/probe.js'
 import { read } from '../transport/read-resource.js'
 import { type StandardSchema, validate } from '../transport/standard-schema.js'
 import { isWebPage } from '../transport/write-verdict.js'
+import { likeness, type Pick, placesIn, withIdsAsIn } from './find-resource.js'
 
 /** The server's version of a resource that is about to be written. */
 export interface Current {
@@ -31,9 +31,9 @@ export function readCurrent(endpoint: Endpoint, url?: string): Promise<Exchange>
   for (const name of ['content-type', 'if-match', 'if-none-match', 'if-unmodified-since']) headers.delete(name)
   // A proxy that compresses a body weakens or changes its tag. Browsers drop this header.
   headers.set('accept-encoding', 'identity')
-  const isDoubtful = (answer: Exchange): boolean =>
+  const mayBeFromGateway = (answer: Exchange): boolean =>
     isGonePage(answer) || (isSuccess(answer.status) && isWebPage(answer))
-  return believed(endpoint, () => read({ ...endpoint, request }, { method: 'GET', headers }), isDoubtful)
+  return believed(endpoint, () => read({ ...endpoint, request }, { method: 'GET', headers }), mayBeFromGateway)
 }
 
 /** The part of an answer that is plainly a version of `base`, if there is one. */

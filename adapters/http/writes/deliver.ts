@@ -1,18 +1,18 @@
 import { equal, hasChanges } from '../../../src/edits/index.js'
 import { WriteConflict, WriteRejected } from '../../../src/index.js'
-import { afterConflict } from './after-conflict.js'
-import { type Current, currentIn, readCurrent } from './current-version.js'
-import { changedFields, clashes, type Edit, hasMoved, versionFieldOf } from './edit-body.js'
-import { isStrong } from '../transport/etag.js'
-import { roundedError, roundedNumbersIn } from './exact-numbers.js'
-import { type Exchange, isGone, isSuccess } from '../transport/exchange.js'
-import { placesIn, shareOf } from './find-resource.js'
 import { type HttpError, responseError, statusError } from '../http-error.js'
+import { isStrong } from '../transport/etag.js'
+import { type Exchange, isGone, isSuccess } from '../transport/exchange.js'
 import type { Fields } from '../transport/json-body.js'
 import { dataOf } from '../transport/read-resource.js'
 import { isLogin, isSameOrigin, resolve } from '../transport/redirects.js'
-import { type Attempt, inAppForm, passingFailure, type Precondition, sendWrite, tagOf } from './write-attempt.js'
 import { isPassing, isWebPage } from '../transport/write-verdict.js'
+import { afterConflict } from './after-conflict.js'
+import { type Current, currentIn, readCurrent } from './current-version.js'
+import { changedFields, clashes, type Edit, hasMoved, versionFieldOf } from './edit-body.js'
+import { roundedError, roundedNumbersIn } from './exact-numbers.js'
+import { placesIn, shareOf } from './find-resource.js'
+import { type Attempt, inAppForm, passingFailure, type Precondition, sendWrite, tagOf } from './write-attempt.js'
 
 export interface Delivered {
   /** The write's answer, or that of a read which showed that the server has it. */
@@ -92,7 +92,7 @@ async function readFirst({ endpoint, writer, context, pickIn }: Attempt, base: F
   const answer = await readCurrent(endpoint)
   const { status, overLimit } = answer
   // A URL that is only for writing may answer every read with a 500, and a token that is only for writing gets a 401.
-  const mayBeWriteOnly = status === 401 || (status === 500 && !writer.isPatient('read', context.writeId))
+  const mayBeWriteOnly = status === 401 || (status === 500 && !writer.isInGracePeriod('read', context.writeId))
   const isFailure = status !== 501 && isPassing(answer) && (writer.isReadable || !mayBeWriteOnly)
   if (isFailure) throw passingFailure(statusError(answer))
   if (overLimit && isSuccess(status)) throw responseError(answer, overLimit)

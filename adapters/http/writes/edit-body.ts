@@ -1,6 +1,6 @@
 import { applyEdit, clashesOf, equal, own } from '../../../src/edits/index.js'
-import type { Current } from './current-version.js'
 import type { Fields } from '../transport/json-body.js'
+import type { Current } from './current-version.js'
 
 /** A write that has a base, with both as JSON. */
 export interface Edit {

@@ -1,7 +1,7 @@
 import { equal, type WriteFacts } from '../../../src/edits/index.js'
+import type { Fields } from '../transport/json-body.js'
 import type { Delivered } from './deliver.js'
 import type { Edit } from './edit-body.js'
-import type { Fields } from '../transport/json-body.js'
 
 const MOST_REMEMBERED = 1000
 

@@ -1,8 +1,8 @@
 import type { FetchedData, UpdaterContext } from '../../../src/index.js'
 import type { HttpResourceOptions } from '../transport/endpoint.js'
+import type { WriteVerdict } from '../transport/write-verdict.js'
 import type { HttpReply } from './reply.js'
 import type { EditOptions } from './write-options.js'
-import type { WriteVerdict } from '../transport/write-verdict.js'
 
 export interface HttpUpdaterOptions<K, V> extends HttpResourceOptions<K, V>, EditOptions {
   /** How a value is sent. Default: the method of the `Request`, if it has one other than GET, else `'PUT'`, or for changes `'PATCH'`. */

@@ -1,21 +1,21 @@
-import { checkOption, oneOf } from '../../../src/options/check-options.js'
-import { RetryAfter, type UpdaterContext } from '../../../src/index.js'
 import { equal } from '../../../src/edits/index.js'
-import type { Current, Shape } from './current-version.js'
-import { bodyFor, type Edit } from './edit-body.js'
+import { RetryAfter, type UpdaterContext } from '../../../src/index.js'
+import { checkOption, oneOf } from '../../../src/options/check-options.js'
+import type { HttpError } from '../http-error.js'
 import type { Endpoint } from '../transport/endpoint.js'
 import { isStrong } from '../transport/etag.js'
-import { stringifyExactly } from './exact-numbers.js'
 import type { Exchange } from '../transport/exchange.js'
-import type { Pick } from './find-resource.js'
-import type { HttpError } from '../http-error.js'
-import { idempotencyKeyOf } from './idempotency-key.js'
 import type { Fields } from '../transport/json-body.js'
-import type { Patience } from './grace-period.js'
 import { believed } from '../transport/probe.js'
+import type { WriteVerdict } from '../transport/write-verdict.js'
+import type { Current, Shape } from './current-version.js'
+import { bodyFor, type Edit } from './edit-body.js'
+import { stringifyExactly } from './exact-numbers.js'
+import type { Pick } from './find-resource.js'
+import type { GracePeriod } from './grace-period.js'
+import { idempotencyKeyOf } from './idempotency-key.js'
 import type { EditOptions } from './write-options.js'
 import { write } from './write-resource.js'
-import type { WriteVerdict } from '../transport/write-verdict.js'
 
 /** What an updater knows of its server. */
 export interface Writer extends EditOptions, Shape {
@@ -25,7 +25,7 @@ export interface Writer extends EditOptions, Shape {
   readonly isReadable?: boolean
   readonly writeItem?: ((fields: never) => unknown) | undefined
   readonly etagOf?: ((value: never) => string | undefined) | undefined
-  readonly isPatient: Patience
+  readonly isInGracePeriod: GracePeriod
 }
 
 /** One attempt at a write. */

@@ -1,18 +1,18 @@
 import { inBatches } from '../../engine/in-batches.js'
 import type { Records } from '../../engine/records/records.js'
 import { keyId, keyOf } from '../../keys/key-id.js'
-import { Notes } from './marker-set.js'
 import type { ItemId } from '../remote/remote.js'
+import { MarkerSet } from './marker-set.js'
 
 /**
- * A note outlives the list that replaces it, since an older list may still be on show, stored or on its way. This many of
+ * A marker outlives the list that replaces it, since an older list may still be on show, stored or on its way. This many of
  * the newest are kept so.
  */
-const MOST_SPENT_NOTES = 100
+const MOST_SPENT_MARKERS = 100
 
 /** An item that the server has accepted from a store here, and that a stored list may not have. */
 export interface Added {
-  /** It has a note for each time that it was made. */
+  /** It has a marker for each time that it was made. */
   readonly names: readonly string[]
   readonly order: number
 }
@@ -32,24 +32,24 @@ interface NameWait {
 
 type Kind = 'ids' | 'added' | 'placed'
 
-/** Takes in a note that has come or gone. Its name begins with a key and one detail. */
+/** Applies a marker that has come or gone. Its name begins with a key and one detail. */
 type Learn = (key: ItemId, detail: ItemId, name: string, isThere: boolean) => void
 
 /** What a collection knows of its items beyond their values: the ids that the server gave, and which were made here. */
-export class IdBook {
+export class IdMap {
   /** By the item's key. */
   readonly added = new Map<ItemId, Added>()
   readonly listeners = new Set<(key: ItemId) => void>()
   private readonly awaited = new Map<ItemId, NameWait & { readonly resolve: () => void }>()
   private readonly serverIds = new Map<ItemId, ItemId>()
   private readonly keys = new Map<ItemId, ItemId>()
-  private readonly notes: Readonly<Record<Kind, Notes>>
+  private readonly markers: Readonly<Record<Kind, MarkerSet>>
   private readonly hasPages: boolean
 
   constructor(records: Records, report: (error: unknown) => void, hasPages: boolean) {
     this.hasPages = hasPages
-    const notesOf = (kind: Kind, learn: Learn): Notes =>
-      new Notes(records, kind, (name, isThere) => {
+    const markersOf = (kind: Kind, learn: Learn): MarkerSet =>
+      new MarkerSet(records, kind, (name, isThere) => {
         try {
           const [key, detail] = keyOf(name) as [ItemId, ItemId]
           learn(key, detail, name, isThere)
@@ -58,16 +58,16 @@ export class IdBook {
           report(error)
         }
       })
-    this.notes = {
-      ids: notesOf('ids', (key, id, _, isThere) => (isThere ? this.learnName(key, id) : this.unlearnName(key, id))),
-      added: notesOf('added', (key, order, name, isThere) => {
+    this.markers = {
+      ids: markersOf('ids', (key, id, _, isThere) => (isThere ? this.learnName(key, id) : this.unlearnName(key, id))),
+      added: markersOf('added', (key, order, name, isThere) => {
         const known = this.added.get(key)
         const others = known?.names.filter((other) => other !== name) ?? []
         const names = isThere ? [...others, name] : others
         if (names.length > 0) this.added.set(key, { names, order: Math.max(Number(order), known?.order ?? -Infinity) })
         else this.added.delete(key)
       }),
-      placed: notesOf('placed', () => {}),
+      placed: markersOf('placed', () => {}),
     }
   }
 
@@ -89,16 +89,16 @@ export class IdBook {
   }
 
   async load(): Promise<void> {
-    await Promise.all([this.notes.ids.load(), this.notes.added.load(), this.hasPages && this.notes.placed.load()])
+    await Promise.all([this.markers.ids.load(), this.markers.added.load(), this.hasPages && this.markers.placed.load()])
   }
 
   loadAdded(): Promise<void> {
-    return this.notes.added.load()
+    return this.markers.added.load()
   }
 
   async notice(kind: string | undefined, name: string | undefined): Promise<void> {
     if (kind === undefined) await this.load()
-    else if (kind === 'ids' || kind === 'added' || kind === 'placed') await this.notes[kind].loadOne(name!)
+    else if (kind === 'ids' || kind === 'added' || kind === 'placed') await this.markers[kind].loadOne(name!)
   }
 
   /** Saves what the server's answer to an insert says. It is done before the write leaves the outbox. */
@@ -106,54 +106,54 @@ export class IdBook {
     // A server may give a deleted item's id out again, and the old item's key must not lead to the new one.
     const former = this.firstId(id)
     if (former !== id && former !== key) await this.forgetKey(former)
-    // A list may cover the note from when the item was made before, so each write has a name of its own.
+    // A list may cover the marker from when the item was made before, so each write has a name of its own.
     const name = keyId([key, order, writeId.slice(0, 8), round ?? 0])
-    await Promise.all([key === id || this.notes.ids.add(keyId([key, id])), this.notes.added.add(name)])
+    await Promise.all([key === id || this.markers.ids.add(keyId([key, id])), this.markers.added.add(name)])
   }
 
   /** Whether the server's answer to this insert was saved, here or by a store whose notice has not come. */
   async hasAnswer(key: ItemId, writeId: string): Promise<boolean> {
     const start = keyId([key]).slice(0, -1)
-    await this.notes.ids.loadFrom(start)
+    await this.markers.ids.loadFrom(start)
     if (this.serverId(key) === key) return false
-    await this.notes.added.loadFrom(start)
+    await this.markers.added.loadFrom(start)
     return this.added.get(key)?.names.some((name) => name.includes(writeId.slice(0, 8))) ?? true
   }
 
   addedNames(): string[] {
-    return [...this.notes.added.names]
+    return [...this.markers.added.names]
   }
 
   async forgetAdded(names: readonly string[]): Promise<void> {
-    await this.notes.added.delete(names)
-    await this.notes.placed.delete(names)
+    await this.markers.added.delete(names)
+    await this.markers.placed.delete(names)
   }
 
-  /** Takes the notes of items that have their places in the server's lists. All but the newest such notes are forgotten. */
+  /** Takes the markers of items that the server's lists now have. All but the newest such markers are forgotten. */
   async noteSpent(names: readonly string[]): Promise<void> {
-    const { added, placed } = this.notes
+    const { added, placed } = this.markers
     const known = names.filter((name) => added.names.has(name))
     if (known.length === 0) return
     const spent = Array.from(new Set([...placed.names, ...known]), (name) => ({ name, ...makingIn(name) }))
     const newestFirst = spent.sort((a, b) => b.order - a.order).map(({ name }) => name)
-    await this.forgetAdded(newestFirst.splice(MOST_SPENT_NOTES))
-    // A whole list names the notes that it covers, but one page cannot speak for the others.
+    await this.forgetAdded(newestFirst.splice(MOST_SPENT_MARKERS))
+    // A whole list names the markers that it covers, but one page cannot speak for the others.
     if (this.hasPages) await inBatches(newestFirst, async (name) => placed.names.has(name) || placed.add(name))
   }
 
-  /** Whether the item of an `added` note has its place, and this page, if there is one, was asked for after it was made. */
+  /** Whether the item of an `added` marker counts as listed, and this page, if there is one, was asked for after it was made. */
   isPlacedFor(name: string, page: { readonly round?: number | undefined } | undefined): boolean {
-    return this.notes.placed.names.has(name) && (!page || (page.round ?? 1) > makingIn(name).round)
+    return this.markers.placed.names.has(name) && (!page || (page.round ?? 1) > makingIn(name).round)
   }
 
   /** Forgets the server's id for a key, and that its item was made here. */
   async forgetKey(key: ItemId): Promise<void> {
     await this.forgetAdded(this.added.get(key)?.names ?? [])
-    await this.notes.ids.delete([keyId([key, this.serverId(key)])])
+    await this.markers.ids.delete([keyId([key, this.serverId(key)])])
   }
 
   forgetIds(): Promise<void> {
-    return this.notes.ids.delete(this.notes.ids.names)
+    return this.markers.ids.delete(this.markers.ids.names)
   }
 
   private unlearnName(key: ItemId, id: ItemId): void {

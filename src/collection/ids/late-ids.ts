@@ -8,13 +8,13 @@ import { unnamedKeys } from '../unversioned/unacked-inserts.js'
  * Another store's insert may be seen to be answered before the notice of its id comes. Until then a list leads to an
  * older copy under the server's id. This looks for such ids, and is true if the items must be read again.
  */
-export async function learnLateNames(
+export async function learnLateIds(
   core: Core,
   lists: readonly ListEntry[],
   found: ReadonlyMap<ItemId, DataResponse<ItemEntry> | undefined>,
 ): Promise<boolean> {
-  const { book, outbox, options } = core
-  const isUnnamed = (key: ItemId): boolean => isProvisional(book.serverId(key))
+  const { idMap, outbox, options } = core
+  const isUnnamed = (key: ItemId): boolean => isProvisional(idMap.serverId(key))
   const answered: ItemId[] = lists.flatMap(({ twins }) => twins.flatMap(([, key]) => (outbox.has(key) ? [] : key)))
   for (const [key, response] of found) {
     const item = isProvisional(key) ? response?.value.item : undefined
@@ -24,7 +24,7 @@ export async function learnLateNames(
   const unchecked = lists.filter((list) => !core.checkedLists.has(list))
   if (unchecked.length > 0) for (const key of unnamedKeys(core)) answered.push(key)
   const late = answered.filter(isUnnamed)
-  if (late.length > 0) await core.loadNames()
+  if (late.length > 0) await core.loadIds()
   for (const list of unchecked) core.checkedLists.add(list)
   return !late.every(isUnnamed)
 }

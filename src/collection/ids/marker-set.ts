@@ -3,7 +3,7 @@ import type { RecordKind, Records } from '../../engine/records/records.js'
 import { reading, writing } from '../../engine/records/storage-error.js'
 
 /** Small durable facts, each kept as the name of a record, so that one listing loads them all. */
-export class Notes {
+export class MarkerSet {
   readonly names = new Set<string>()
   private readonly records: Records
   private readonly kind: RecordKind

@@ -5,15 +5,15 @@ import { type FetchedNothing, FetcherResult } from '../../store/fetcher-result.j
 import type { Subscription } from '../../streams/stream.js'
 import type { Core } from '../core.js'
 import { isProvisional, type LiveKey } from '../entries.js'
-import { liveWork } from './live-work.js'
 import type { ItemId } from '../remote/remote.js'
 import { stopTiming } from '../remote/request-timing.js'
+import { liveWork } from './live-work.js'
 
 /** The subscriptions that cover these items, in the narrowest live form that `remote` has. */
-function liveKeysFor({ options, book }: Core, ids: readonly ItemId[] | undefined): LiveKey[] {
+function liveKeysFor({ options, idMap }: Core, ids: readonly ItemId[] | undefined): LiveKey[] {
   const { remote, maxBatchSize } = options
   if (!ids || !(remote.observeOne || remote.observeMany)) return remote.observeAll ? [['live']] : []
-  const named = [...new Set(ids.map((id) => book.serverId(id)))].filter((id) => !isProvisional(id))
+  const named = [...new Set(ids.map((id) => idMap.serverId(id)))].filter((id) => !isProvisional(id))
   const size = remote.observeMany ? maxBatchSize : 1
   const keys: LiveKey[] = []
   for (let from = 0; from < named.length; from += size) keys.push(['live', named.slice(from, from + size)])

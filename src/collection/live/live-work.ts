@@ -1,16 +1,16 @@
 import type { LiveEvent } from '../../../machines/live/events.js'
 import type { LiveWork } from '../../../machines/live/work.js'
-import { startTimer, type Timer } from '../../time/clock.js'
-import { backoff } from '../../time/backoff.js'
 import { FetchCall, type FetchStep } from '../../engine/fetch/fetch-call.js'
 import { isFetcherResult } from '../../store/fetcher-result.js'
-import type { Doubter } from '../unversioned/refetch-queue.js'
+import { backoff } from '../../time/backoff.js'
+import { startTimer, type Timer } from '../../time/clock.js'
 import type { Core } from '../core.js'
 import { ALL, byId, checkArray } from '../entries.js'
-import { PushHistory } from '../unversioned/push-history.js'
 import type { ItemId } from '../remote/remote.js'
 import { Request } from '../remote/request.js'
 import { storeList } from '../remote/store-list.js'
+import { PushHistory } from '../unversioned/push-history.js'
+import type { RefetchReason } from '../unversioned/refetch-queue.js'
 
 /** The live chart's I/O for some items, or with no ids for the whole list. */
 export function liveWork(
@@ -31,12 +31,12 @@ export function liveWork(
   let call: FetchCall | undefined
   let timer: Timer | undefined
   let history: PushHistory | undefined
-  let doubter: Doubter | undefined
+  let reason: RefetchReason | undefined
 
   function subscribe(): void {
     const own = (history = new PushHistory(core, ids))
-    doubter = {
-      stillDoubts: (id) => own.differsFromHere(id),
+    reason = {
+      isStillNeeded: (id) => own.differsFromHere(id),
       onFailure: () => void (own === history && send({ type: 'check.failed' })),
     }
     call = new FetchCall((step) => send(eventOf(step)), report)
@@ -50,7 +50,7 @@ export function liveWork(
     } finally {
       if (isFirst) history!.firstPushStored()
       request.end()
-      for (const id of request.passedOver) core.checks.doubt(id, doubter)
+      for (const id of request.passedOver) core.refetchQueue.add(id, reason)
     }
   }
 

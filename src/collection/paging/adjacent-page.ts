@@ -12,7 +12,7 @@ export function sizeShownBy({ entry, request: { page, size } }: Loaded): number 
 }
 
 /** The request for the page beside this one, if there is one. `servedSize` is the server's page size, or 0 if unknown. */
-export function beside(loaded: Loaded, side: Side, servedSize = sizeShownBy(loaded)): PageRequest | undefined {
+export function adjacentPage(loaded: Loaded, side: Side, servedSize = sizeShownBy(loaded)): PageRequest | undefined {
   const { entry, request } = loaded
   if (!entry) return undefined
   const { page, cursor: _, ...rest } = request

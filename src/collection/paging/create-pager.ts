@@ -1,12 +1,14 @@
 import { createActor, waitFor } from 'xstate'
 import type { PagerEvent } from '../../../machines/pager/events.js'
 import { pagerMachine } from '../../../machines/pager/pager-machine.js'
-import { observableState } from '../../streams/observable-state.js'
 import { closedError } from '../../errors/store-error.js'
-import { allWithSignal } from '../query/all-with-signal.js'
+import { observableState } from '../../streams/observable-state.js'
 import { type Core, lacks } from '../core.js'
 import { type Fields, isProvisional, type ListEntry } from '../entries.js'
+import { allWithSignal } from '../query/all-with-signal.js'
 import { type Found, ItemView } from '../query/item-view.js'
+import type { ItemId } from '../remote/remote.js'
+import { replaceIfOverdue } from '../remote/request-timing.js'
 import type { Side } from './adjacent-page.js'
 import { isBridged, pagesToRefetch, withPushedOff } from './page-gaps.js'
 import { PageRow } from './page-row.js'
@@ -15,8 +17,6 @@ import { pagerSettings } from './pager-settings.js'
 import type { Pager, PagerOptions, PagerState } from './pager.js'
 import { callersWork, type RefreshCaller } from './refresh-callers.js'
 import { refreshWork } from './refresh-work.js'
-import type { ItemId } from '../remote/remote.js'
-import { replaceIfOverdue } from '../remote/request-timing.js'
 
 type State = PagerState<Fields>
 
@@ -92,7 +92,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   }
 
   function isPlaced(name: string): boolean {
-    return core.book.isPlacedFor(name, frame.first)
+    return core.idMap.isPlacedFor(name, frame.first)
   }
 
   /** Whether an item that no loaded page has was made here, rather than edited here on some other page. */
@@ -104,7 +104,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
       const isMadeHere =
         found.value.op !== undefined ||
         isProvisional(id) ||
-        core.book.added.get(core.keyFor(id))?.names.every(isPlaced) === false
+        core.idMap.added.get(core.keyFor(id))?.names.every(isPlaced) === false
       return isMadeHere && settings.matches(item)
     } catch (error) {
       engine.report(error)
@@ -113,7 +113,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   }
 
   function update(): Promise<void> {
-    return view.inTurn(() => {
+    return view.inCallOrder(() => {
       if (engine.isClosed) return close()
       row.arrange()
       reportRow()
@@ -147,13 +147,13 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
   }
 
   /** The pages to fetch again so that no item is missed between two. It is not known while some are on their way. */
-  function doubtedPages(): PageSlot[] | undefined {
+  function pagesToCheck(): PageSlot[] | undefined {
     const isStill = !row.mending && row.slots.every(({ entry, isFetching }) => entry && !isFetching)
     return isStill ? pagesToRefetch(row.slots, listsDeleted) : undefined
   }
 
   function reportRow(): void {
-    if (isNumbered) send({ type: 'row.changed', doubted: doubtedPages() })
+    if (isNumbered) send({ type: 'row.changed', toCheck: pagesToCheck() })
   }
 
   function refetchPage(page: PageSlot): void {
@@ -161,7 +161,7 @@ export function createPager(core: Core, options?: PagerOptions<Fields>): Pager<F
     const mayFail = before !== undefined && isBridged(before.entry!, page.entry!)
     void page.refresh({ mayFail }).then(async (isFetched) => {
       await update()
-      send({ type: 'page.refetched', doubted: doubtedPages(), hasFailed: !isFetched })
+      send({ type: 'page.refetched', toCheck: pagesToCheck(), hasFailed: !isFetched })
       void update()
     })
   }

@@ -1,10 +1,10 @@
-import type { StreamOptions } from '../../store/store.js'
 import { equal } from '../../plain-data/equal.js'
-import { beside, type Side, sizeShownBy } from './adjacent-page.js'
+import type { StreamOptions } from '../../store/store.js'
+import type { PageRequest } from '../remote/remote.js'
+import { adjacentPage, type Side, sizeShownBy } from './adjacent-page.js'
 import { repeats } from './page-gaps.js'
 import type { PageSlot } from './page-slot.js'
 import type { PagerState } from './pager.js'
-import type { PageRequest } from '../remote/remote.js'
 
 export type RowStatus = Omit<PagerState<never>, 'items' | 'pending'>
 
@@ -36,7 +36,9 @@ export class PageRow {
     if (slots.length === 0) return side === 'next' ? this.first : undefined
     if (side === 'next' && repeats(slots.at(-2)?.entry, slots.at(-1)!.entry)) return undefined
     const request =
-      side === 'next' ? this.beside(slots.at(-1)!, side) : (this.trail.at(-1) ?? this.beside(slots[0]!, side))
+      side === 'next'
+        ? this.adjacentPage(slots.at(-1)!, side)
+        : (this.trail.at(-1) ?? this.adjacentPage(slots[0]!, side))
     // Some servers end a list by naming its last page again.
     return slots.some((slot) => equal(slot.request, request)) ? undefined : request
   }
@@ -109,9 +111,9 @@ export class PageRow {
     this.stopMending()
   }
 
-  private beside(slot: PageSlot, side: Side): PageRequest | undefined {
+  private adjacentPage(slot: PageSlot, side: Side): PageRequest | undefined {
     for (const page of [slot, ...this.slots.slice(0, 1)]) this.servedSize = Math.max(this.servedSize, sizeShownBy(page))
-    return beside(slot, side, this.servedSize)
+    return adjacentPage(slot, side, this.servedSize)
   }
 
   private join(side: Side, slot: PageSlot): void {
@@ -122,7 +124,7 @@ export class PageRow {
       slots.push(slot)
     } else {
       // A page's `next` need not be the cursor that the page after it was asked by.
-      slots[0]!.follows = trail.pop() ? slots[0]!.follows : this.beside(slot, 'next')
+      slots[0]!.follows = trail.pop() ? slots[0]!.follows : this.adjacentPage(slot, 'next')
       slot.follows = slot.request
       slots[0]!.isNew = false
       slots.unshift(slot)
@@ -136,8 +138,10 @@ export class PageRow {
   /** A page that was fetched again may lead to another cursor, or to no more pages. The old ones show meanwhile. */
   private mend(): void {
     const { slots } = this
-    const index = slots.findIndex((slot, at) => at > 0 && !equal(this.beside(slots[at - 1]!, 'next'), slot.follows))
-    const request = index > 0 ? this.beside(slots[index - 1]!, 'next') : undefined
+    const index = slots.findIndex(
+      (slot, at) => at > 0 && !equal(this.adjacentPage(slots[at - 1]!, 'next'), slot.follows),
+    )
+    const request = index > 0 ? this.adjacentPage(slots[index - 1]!, 'next') : undefined
     if (!equal(this.mending?.request, request)) this.stopMending()
     if (index < 0) return
     const slot = request && (this.mending ??= this.open(request, { policy: 'fresh' }))

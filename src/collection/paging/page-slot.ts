@@ -4,7 +4,7 @@ import { type Core, LOCAL } from '../core.js'
 import type { ListEntry, ListKey } from '../entries.js'
 import type { PageRequest } from '../remote/remote.js'
 
-/** Who hears of a page. `onEnd` is called when the collection closes. */
+/** A page's listener. `onEnd` is called when the collection closes. */
 export interface PageListener {
   onChange(): void
   onEnd(): void
@@ -16,9 +16,9 @@ export class PageSlot {
   /** What the page before named as its next when the two were joined. If that changes, this page is the wrong one. */
   follows: PageRequest | undefined
   entry: ListEntry | undefined
-  /** The value came from memory or disk, not from a fetch that this page heard. */
+  /** The value came from memory or disk, not from a fetch while this page was open. */
   isStored = false
-  /** The value was fetched while this page heard, and since the page before it was loaded. */
+  /** The value was fetched while this page was open, and since the page before it was loaded. */
   isNew = false
   /** The value before the page was fetched only to close a gap. */
   beforeRepair: ListEntry | undefined

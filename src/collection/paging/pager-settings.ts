@@ -1,3 +1,4 @@
+import { keyId, keyOf } from '../../keys/key-id.js'
 import {
   aBoolean,
   aFunction,
@@ -8,10 +9,9 @@ import {
   oneOf,
   type Rule,
 } from '../../options/check-options.js'
-import { keyId, keyOf } from '../../keys/key-id.js'
 import type { Fields } from '../entries.js'
-import type { PagerOptions } from './pager.js'
 import type { PageRequest } from '../remote/remote.js'
+import type { PagerOptions } from './pager.js'
 
 export interface PagerSettings {
   readonly first: PageRequest

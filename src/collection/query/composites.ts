@@ -1,13 +1,13 @@
 import type { DataResponse, ReadResponse } from '../../../machines/read-response.js'
 import { equal } from '../../plain-data/equal.js'
-import { allWithSignal } from './all-with-signal.js'
 import type { Core } from '../core.js'
-import type { Reading } from './data-sources.js'
 import { type Fields, isItemId } from '../entries.js'
+import type { ItemId } from '../remote/remote.js'
+import { targetOf } from '../writes/references.js'
+import { allWithSignal } from './all-with-signal.js'
+import type { Reading } from './data-sources.js'
 import { findItem, findItems } from './finds.js'
 import { type Observe, observeItem, observeItems, streamOf } from './observers.js'
-import { targetOf } from '../writes/references.js'
-import type { ItemId } from '../remote/remote.js'
 
 interface Whole {
   readonly node: Fields

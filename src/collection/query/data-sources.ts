@@ -1,6 +1,6 @@
 import type { ReadPolicy } from '../../../machines/read-response.js'
-import { aBoolean, checkOptions, invalidOption, optionsOf } from '../../options/check-options.js'
 import { aSignal } from '../../engine/read/read-methods.js'
+import { aBoolean, checkOptions, invalidOption, optionsOf } from '../../options/check-options.js'
 
 /** Where a read may look. One that is left out is not used. */
 export interface DataSources {

@@ -1,12 +1,12 @@
 import { reading as fromStorage } from '../../engine/records/storage-error.js'
 import { keyId, keyOf } from '../../keys/key-id.js'
-import { allWithSignal } from './all-with-signal.js'
 import { type Core, LOCAL } from '../core.js'
-import type { Reading } from './data-sources.js'
 import { ALL, type Fields, isItemId, type ItemEntry, type ListEntry } from '../entries.js'
-import { type Found, inOrderMade, isCleared, itemsOf, listedKeys, loadItems, unlistedKeys } from './item-view.js'
-import { learnLateNames } from '../ids/late-ids.js'
+import { learnLateIds } from '../ids/late-ids.js'
 import type { ItemId } from '../remote/remote.js'
+import { allWithSignal } from './all-with-signal.js'
+import type { Reading } from './data-sources.js'
+import { type Found, inOrderMade, isCleared, itemsOf, listedKeys, loadItems, unlistedKeys } from './item-view.js'
 
 export async function findItem(core: Core, id: ItemId, reading: Reading): Promise<Fields | undefined> {
   const key = core.keyFor(id)
@@ -56,7 +56,7 @@ async function itemsInLists(
     (error) => errors.push(error),
   )
   const found = new Map(keys.map((key, index) => [key, read[index]]))
-  if (await learnLateNames(core, lists, found)) return itemsInLists(core, lists, reading, failure)
+  if (await learnLateIds(core, lists, found)) return itemsInLists(core, lists, reading, failure)
   core.engine.checkOpen()
   // What a clear has left of the items is not the list, and to fetch them again would undo the clear.
   if (errors.some(isCleared)) throw errors.find(isCleared)
@@ -78,7 +78,7 @@ export function peekList(core: Core): Fields[] | undefined {
 
 /** The ids of all the items that are known here, listed or not. */
 export async function knownIds(core: Core): Promise<ItemId[]> {
-  const { engine, book, options } = core
+  const { engine, idMap, options } = core
   const list = await core.read<ListEntry>(ALL, LOCAL)
   await engine.underWay.stored()
   const lists = list ? [list.value] : []
@@ -90,7 +90,7 @@ export async function knownIds(core: Core): Promise<ItemId[]> {
     ...new Set([
       ...listed,
       ...unlistedKeys(core, lists, listed),
-      ...stored.map((key) => core.keyFor(book.serverId(key))),
+      ...stored.map((key) => core.keyFor(idMap.serverId(key))),
     ]),
   ]
   const found = await loadItems(core, keys, () => false, engine.report)

@@ -1,12 +1,12 @@
 import type { DataResponse, Origin } from '../../../machines/read-response.js'
 import type { Change } from '../../engine/copy.js'
-import { keyId, keyOf } from '../../keys/key-id.js'
 import { StoreError } from '../../errors/store-error.js'
-import type { Subscription } from '../../streams/stream.js'
+import { keyId, keyOf } from '../../keys/key-id.js'
 import { equal } from '../../plain-data/equal.js'
+import type { Subscription } from '../../streams/stream.js'
 import { type Core, LOCAL } from '../core.js'
 import { type Fields, isItemId, isProvisional, type ItemEntry, type ListEntry } from '../entries.js'
-import { learnLateNames } from '../ids/late-ids.js'
+import { learnLateIds } from '../ids/late-ids.js'
 import type { ItemId } from '../remote/remote.js'
 import { Request } from '../remote/request.js'
 
@@ -17,14 +17,16 @@ export function listedKeys(core: Core, lists: readonly ListEntry[]): Set<ItemId>
   const keys = new Set<ItemId>()
   for (const { ids, twins } of lists) {
     const hidden = new Map(
-      twins.filter(([, provisional]) => core.outbox.has(provisional) && isProvisional(core.book.serverId(provisional))),
+      twins.filter(
+        ([, provisional]) => core.outbox.has(provisional) && isProvisional(core.idMap.serverId(provisional)),
+      ),
     )
     for (const id of ids) keys.add(hidden.get(id) ?? core.keyFor(id))
   }
   return keys
 }
 
-/** Whether what is shown is new enough to do without an `added` note. */
+/** Whether what is shown is new enough to do without an `added` marker. */
 export type Covers = (name: string) => boolean
 
 function coversOf(lists: readonly ListEntry[]): Covers {
@@ -39,16 +41,16 @@ export function unlistedKeys(
   listed: Set<ItemId>,
   isCovered = coversOf(lists),
 ): ItemId[] {
-  const added = [...core.book.added].flatMap(([key, { names }]) => (names.every(isCovered) ? [] : key))
+  const added = [...core.idMap.added].flatMap(([key, { names }]) => (names.every(isCovered) ? [] : key))
   const pending = Array.from(core.outbox.sending.counts.keys(), keyOf).filter(isItemId)
-  return [...new Set([...added, ...pending].map((key) => core.keyFor(core.book.serverId(key))))].filter(
+  return [...new Set([...added, ...pending].map((key) => core.keyFor(core.idMap.serverId(key))))].filter(
     (key) => !listed.has(key),
   )
 }
 
 /** Sorts unlisted keys by when their items were made. */
 export function inOrderMade(core: Core, keys: ItemId[], found: (key: ItemId) => Found): ItemId[] {
-  const orderOf = (key: ItemId): number => core.book.added.get(key)?.order ?? found(key)?.value.order ?? 0
+  const orderOf = (key: ItemId): number => core.idMap.added.get(key)?.order ?? found(key)?.value.order ?? 0
   return keys.toSorted((a, b) => orderOf(a) - orderOf(b))
 }
 
@@ -134,7 +136,7 @@ export class ItemView {
     this.core = core
     this.plan = plan
     core.engine.listeners.add(this.hear)
-    core.book.listeners.add(this.hearOfNote)
+    core.idMap.listeners.add(this.onMarkerChanged)
     // Another store's insert may be counted only after the notice of its record has been drawn.
     let { pending } = core.engine.status.get()
     this.counting = core.engine.status.subscribe((status) => {
@@ -144,7 +146,7 @@ export class ItemView {
   }
 
   /** Runs `step` after all that was asked for before it, so that responses keep their order. */
-  inTurn(step: () => unknown): Promise<void> {
+  inCallOrder(step: () => unknown): Promise<void> {
     this.line = this.line
       .then(() => (this.isOpen ? step() : undefined))
       .then(
@@ -187,7 +189,7 @@ export class ItemView {
       // An item that is the same keeps its object.
       found.set(key, now && then && equal(now.value, then.value) ? { ...now, value: then.value } : now)
     }
-    const hasNewKeys = await learnLateNames(core, lists, found)
+    const hasNewKeys = await learnLateIds(core, lists, found)
     if (!this.isOpen || core.engine.isClosed) return
     if (hasNewKeys) {
       this.origin ??= origin
@@ -212,7 +214,7 @@ export class ItemView {
     this.isOpen = false
     this.counting.unsubscribe()
     this.core.engine.listeners.delete(this.hear)
-    this.core.book.listeners.delete(this.hearOfNote)
+    this.core.idMap.listeners.delete(this.onMarkerChanged)
   }
 
   private readonly hear = (id: string | undefined, change?: Change): void => {
@@ -221,14 +223,14 @@ export class ItemView {
     if (key !== undefined && change?.request instanceof Request) return this.hold(change.request, key)
     for (const changed of key === undefined ? this.found.keys() : [key]) this.changed.add(changed)
     for (const { error, origin } of change?.errors ?? []) {
-      if (origin === 'updater' && this.found.has(key!)) void this.inTurn(() => this.plan.onRejected?.(error))
+      if (origin === 'updater' && this.found.has(key!)) void this.inCallOrder(() => this.plan.onRejected?.(error))
     }
     this.origin = change?.origin
     this.redrawSoon()
   }
 
-  /** The notes of an insert are shown with its acknowledgement, which follows them. */
-  private readonly hearOfNote = (key: ItemId): void => {
+  /** The markers of an insert are shown with its acknowledgement, which follows them. */
+  private readonly onMarkerChanged = (key: ItemId): void => {
     if (!this.core.outbox.has(keyId(key))) this.redrawSoon()
   }
 
@@ -254,7 +256,7 @@ export class ItemView {
   private readonly redrawSoon = (): void => {
     if (this.isDue) return
     this.isDue = true
-    void this.inTurn(async () => {
+    void this.inCallOrder(async () => {
       const pause = Math.floor(this.found.size / ITEMS_FOR_A_PAUSE)
       if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause))
       this.isDue = false

@@ -1,6 +1,6 @@
 import type { DataResponse, Origin, ReadResponse } from '../../../machines/read-response.js'
-import type { Sink } from '../../streams/stream.js'
 import { equal } from '../../plain-data/equal.js'
+import type { Sink } from '../../streams/stream.js'
 import type { Fields } from '../entries.js'
 
 /** Makes one stream of the responses of several items. Those that come in one tick, or from one fetch, are shown as one. */

@@ -2,13 +2,13 @@ import type { DataResponse, ReadResponse } from '../../../machines/read-response
 import { keyId } from '../../keys/key-id.js'
 import { createStream, type Sink, type Stream, type Subscription } from '../../streams/stream.js'
 import { type Core, LOCAL } from '../core.js'
-import { policyOf, type Reading } from './data-sources.js'
 import { ALL, type Fields, isProvisional, type ItemEntry, type ListEntry } from '../entries.js'
-import { isOldTombstone } from './finds.js'
 import { subscribeLive } from '../live/follow-live.js'
+import type { ItemId } from '../remote/remote.js'
+import { policyOf, type Reading } from './data-sources.js'
+import { isOldTombstone } from './finds.js'
 import { ItemView, unlistedKeys } from './item-view.js'
 import { JoinedResponses } from './joined-responses.js'
-import type { ItemId } from '../remote/remote.js'
 
 export type Responses<V> = Sink<ReadResponse<V>>
 
@@ -48,7 +48,7 @@ export function followKey<V>(core: Core, key: unknown, reading: Reading, sink: R
     .subscribe({ next, complete: sink.complete })
 }
 
-/** Follows the server for these ids, and for each provisional one from when it has a name. */
+/** Follows the server for these ids, and for each provisional one once the server has given its id. */
 function followServer(
   core: Core,
   ids: readonly ItemId[] | undefined,
@@ -58,13 +58,13 @@ function followServer(
   if (!reading.remote || ids?.length === 0) return () => {}
   const onError = (error: unknown): void => sink.next({ type: 'error', error, origin: 'fetcher' })
   const subscriptions = [subscribeLive(core, ids, onError)]
-  const unnamed = new Set(ids?.filter((id) => isProvisional(core.book.serverId(id))))
+  const unnamed = new Set(ids?.filter((id) => isProvisional(core.idMap.serverId(id))))
   const onNamed = (key: ItemId): void => {
-    if (core.book.serverId(key) !== key && unnamed.delete(key) && !core.engine.isClosed)
+    if (core.idMap.serverId(key) !== key && unnamed.delete(key) && !core.engine.isClosed)
       subscriptions.push(subscribeLive(core, [key], onError))
   }
-  core.book.listeners.add(onNamed)
-  return () => (core.book.listeners.delete(onNamed), subscriptions.forEach(({ unsubscribe }) => unsubscribe()))
+  core.idMap.listeners.add(onNamed)
+  return () => (core.idMap.listeners.delete(onNamed), subscriptions.forEach(({ unsubscribe }) => unsubscribe()))
 }
 
 function followItem(core: Core, id: ItemId, reading: Reading, sink: Responses<Fields>): Subscription {
@@ -84,7 +84,7 @@ function followItem(core: Core, id: ItemId, reading: Reading, sink: Responses<Fi
 
   /** The key of a server's id changes when it turns out to be an insert's, and when the ids are erased. */
   function followMove(): void {
-    if (core.keyFor(id) === key || core.engine.isClosed || !core.book.listeners.has(followMove)) return
+    if (core.keyFor(id) === key || core.engine.isClosed || !core.idMap.listeners.has(followMove)) return
     key = core.keyFor(id)
     subscription.unsubscribe()
     // After a clear nothing is fetched until the app asks.
@@ -93,8 +93,8 @@ function followItem(core: Core, id: ItemId, reading: Reading, sink: Responses<Fi
     subscription = followKey(core, key, { ...LOCAL, remote }, { next: remote ? next : hear, complete })
   }
 
-  core.book.listeners.add(followMove)
-  return { unsubscribe: () => (core.book.listeners.delete(followMove), subscription.unsubscribe()) }
+  core.idMap.listeners.add(followMove)
+  return { unsubscribe: () => (core.idMap.listeners.delete(followMove), subscription.unsubscribe()) }
 }
 
 export function observeItem(core: Core, id: ItemId, reading: Reading): Observe<Fields> {
@@ -129,7 +129,7 @@ export function observeList(core: Core, reading: Reading): Observe<Fields[]> {
     /** Whether it is known that there is no list here, so that the items made here are all that can be shown. */
     let hasNoList = false
     let hasShown = false
-    /** A clear takes the items before the list's turn comes, and that is not to be shown as an empty list. */
+    /** A clear removes the items before the list, and that is not to be shown as an empty list. */
     let clearsToHear = 0
     const view = new ItemView(core, {
       lists: () => (clearsToHear > 0 ? undefined : list ? [list.value] : hasNoList ? [] : undefined),
@@ -164,7 +164,7 @@ export function observeList(core: Core, reading: Reading): Observe<Fields[]> {
 
     const next = (response: ReadResponse<ListEntry>): void => {
       if (response.type === 'absent') clearsToHear++
-      void view.inTurn(() => hear(response))
+      void view.inCallOrder(() => hear(response))
     }
     const { unsubscribe } = followKey(core, ALL, reading, { next, complete: sink.complete })
     const stop = followServer(core, undefined, reading, { next, complete: sink.complete })

@@ -1,6 +1,6 @@
+import { StoreError } from '../../errors/store-error.js'
 import { FetcherResult, isFetcherResult } from '../../store/fetcher-result.js'
 import type { FetcherContext } from '../../store/fetcher.js'
-import { StoreError } from '../../errors/store-error.js'
 import { type Core, lacks } from '../core.js'
 import {
   ALL,
@@ -17,8 +17,8 @@ import {
 import { followLive } from '../live/follow-live.js'
 import { findAllOnServer, itemFinder } from './item-finder.js'
 import type { ItemId, Page } from './remote.js'
-import { Request } from './request.js'
 import { stopTiming } from './request-timing.js'
+import { Request } from './request.js'
 import { knownIds, storeList } from './store-list.js'
 
 /** Applies `convert` to the value in what a `remote` method gave, and leaves a result that has none as it is. */
@@ -37,8 +37,8 @@ export function keyFetcher(core: Core): (key: unknown, context: FetcherContext) 
 
   async function fetchItem(key: ItemId, context: FetcherContext): Promise<unknown> {
     // Another store may have sent the insert, and its notice may be late.
-    if (isProvisional(core.book.serverId(key))) await core.book.load()
-    const id = core.book.serverId(key)
+    if (isProvisional(core.idMap.serverId(key))) await core.idMap.load()
+    const id = core.idMap.serverId(key)
     if (isProvisional(id)) return FetcherResult.absent()
     return withValue(await find(id, context), (item): ItemEntry => {
       if (item === undefined || item === null) return {}

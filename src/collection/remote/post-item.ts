@@ -1,19 +1,19 @@
-import { isObject } from '../../options/check-options.js'
 import { type Delivery, deliveryOf } from '../../edits/delivery.js'
 import { applyEdit } from '../../edits/merge.js'
 import { factsOf, withFacts, type WriteFacts } from '../../edits/write-facts.js'
-import { isFetcherResult } from '../../store/fetcher-result.js'
-import { keyId } from '../../keys/key-id.js'
 import { StoreError } from '../../errors/store-error.js'
-import type { UpdaterContext } from '../../store/updater.js'
+import { WriteConflict, WriteRejected } from '../../errors/write-outcomes.js'
+import { keyId } from '../../keys/key-id.js'
+import { isObject } from '../../options/check-options.js'
 import { clone } from '../../plain-data/clone.js'
 import { equal } from '../../plain-data/equal.js'
-import { WriteConflict, WriteRejected } from '../../errors/write-outcomes.js'
+import { isFetcherResult } from '../../store/fetcher-result.js'
+import type { UpdaterContext } from '../../store/updater.js'
 import { type Core, LOCAL } from '../core.js'
 import { type Fields, idIn, isItemId, isProvisional, type ItemEntry } from '../entries.js'
+import { withServerIds } from '../writes/references.js'
 import type { Outgoing } from './insert-batches.js'
 import { canFind, itemFinder, valueIn } from './item-finder.js'
-import { withServerIds } from '../writes/references.js'
 import type { ItemId } from './remote.js'
 import { Request } from './request.js'
 import { type Operation, senderOf } from './write-batches.js'
@@ -36,7 +36,7 @@ type PostItem = (key: ItemId, entry: ItemEntry, context: UpdaterContext<ItemEntr
 /** The updater of a collection's store: it tells from the entry and its base which of `remote`'s writes is meant. */
 export function itemPoster(core: Core): PostItem {
   const { remote, idField } = core.options
-  const { book } = core
+  const { idMap } = core
   const find = itemFinder(core)
   const send = {
     insert: senderOf(core, 'insert'),
@@ -75,15 +75,15 @@ export function itemPoster(core: Core): PostItem {
   }
 
   async function noteInsert(key: ItemId, id: ItemId, order: number, writeId: string): Promise<void> {
-    const round = remote.findPage && (await core.rounds.current())
-    if (id !== key && core.isBorrowed(id)) {
+    const round = remote.findPage && (await core.requestSequence.current())
+    if (id !== key && core.isAlias(id)) {
       // The item that went by this id moves to its own.
-      const [own, added, found] = [book.serverId(id), book.added.get(id), await core.read<ItemEntry>(id, LOCAL)]
+      const [own, added, found] = [idMap.serverId(id), idMap.added.get(id), await core.read<ItemEntry>(id, LOCAL)]
       if (found) await core.store.prime(own, found.value)
-      await book.forgetKey(id)
-      if (added) await book.noteInsert(own, own, { order: added.order, writeId, round })
+      await idMap.forgetKey(id)
+      if (added) await idMap.noteInsert(own, own, { order: added.order, writeId, round })
     }
-    await book.noteInsert(key, id, { order, writeId, round })
+    await idMap.noteInsert(key, id, { order, writeId, round })
   }
 
   async function postItem(
@@ -93,15 +93,15 @@ export function itemPoster(core: Core): PostItem {
     context: UpdaterContext<Fields>,
     facts: WriteFacts,
   ): Promise<Posted> {
-    // An edit becomes the insert if the one before it is refused, and may have no place of its own.
+    // An edit becomes the insert if the one before it is refused, and may have no `order` of its own.
     const { op, order = core.engine.clock.now() * 1000 } = entry
     const operation = await operationOf(id, op, context)
     // An earlier attempt may have ended just after it saved the server's id. A repeat could then make a second item.
     const mayBeMade = isProvisional(id) && context.attempt > 1 && canFind(core)
-    if (mayBeMade && (await book.hasAnswer(key, context.writeId).catch(core.engine.report))) {
-      const made = await entryOnServer(book.serverId(key), context.signal)
+    if (mayBeMade && (await idMap.hasAnswer(key, context.writeId).catch(core.engine.report))) {
+      const made = await entryOnServer(idMap.serverId(key), context.signal)
       context.signal.throwIfAborted()
-      await noteInsert(key, book.serverId(key), order, context.writeId)
+      await noteInsert(key, idMap.serverId(key), order, context.writeId)
       return { entry: made }
     }
     const { [idField]: _, ...properties } = await withServerIds(core, key, entry)
@@ -123,12 +123,12 @@ export function itemPoster(core: Core): PostItem {
         : item
     const serverId = idIn(stored, idField, 'The item that an insert gives back')
     // An upsert made under the server's id before the mapping was known is of that same item, so the mapping stays.
-    const first = op === 'upsert' && key === serverId ? book.firstId(key) : key
+    const first = op === 'upsert' && key === serverId ? idMap.firstId(key) : key
     if (operation === 'insert' || (op && !context.base)) await noteInsert(first, serverId, order, context.writeId)
     const posted = { entry: { item: stored }, etag, delivery: { asSent: stored !== value, ...delivery } }
     return isProvisional(id)
       ? latestOf(serverId, posted, context.signal)
-      : copyHome(key, serverId, posted, context.signal)
+      : mirrorToProvisionalKey(key, serverId, posted, context.signal)
   }
 
   /** If the item was met under the server's id before this reply to its insert, the reply may be a repeat of an old one. */
@@ -143,17 +143,17 @@ export function itemPoster(core: Core): PostItem {
    * A write made under the server's id before the mapping was known belongs under the item's first key too. The writes
    * under the two keys have no order between them, so the server says which came last.
    */
-  async function copyHome(key: ItemId, id: ItemId, posted: Posted, signal: AbortSignal): Promise<Posted> {
-    const home = book.firstId(id)
-    if (home === key) return posted
+  async function mirrorToProvisionalKey(key: ItemId, id: ItemId, posted: Posted, signal: AbortSignal): Promise<Posted> {
+    const firstKey = idMap.firstId(id)
+    if (firstKey === key) return posted
     const request = new Request(core, signal)
     try {
       await request.open()
       const entry = canFind(core) ? await entryOnServer(id, signal) : posted.entry
-      await request.store([[home, entry]])
+      await request.store([[firstKey, entry]])
       // A write under the first key keeps this answer out, though its own may be the older of the two.
-      const kept = await core.read<ItemEntry>(home, LOCAL)
-      if (kept?.pending || !equal(kept?.value.item, entry.item)) core.checks.doubt(keyId(home))
+      const kept = await core.read<ItemEntry>(firstKey, LOCAL)
+      if (kept?.pending || !equal(kept?.value.item, entry.item)) core.refetchQueue.add(keyId(firstKey))
     } finally {
       request.end()
     }
@@ -169,13 +169,13 @@ export function itemPoster(core: Core): PostItem {
     await core.load()
     const context = { ...given, base: given.base && core.itemOf(given.base) }
     // Another store may have sent the insert, and its notice may be late.
-    if (!entry.op && !context.base && isProvisional(book.serverId(key))) await book.load()
+    if (!entry.op && !context.base && isProvisional(idMap.serverId(key))) await idMap.load()
     // An insert keeps its provisional id until it is acknowledged, so that a repeat of it is the same request.
-    const id = (context.base?.[idField] as ItemId | undefined) ?? (entry.op === 'insert' ? key : book.serverId(key))
+    const id = (context.base?.[idField] as ItemId | undefined) ?? (entry.op === 'insert' ? key : idMap.serverId(key))
     if (entry.item) return postItem(key, id, entry, context, factsOf(given)!)
     // If the id is still provisional the insert was refused, and the server has nothing to delete.
     if (!isProvisional(id)) await deliver('delete', { key, payload: id, order: 0, context }, undefined)
-    return copyHome(key, id, { entry: {} }, context.signal)
+    return mirrorToProvisionalKey(key, id, { entry: {} }, context.signal)
   }
 }
 

@@ -1,6 +1,6 @@
+import type { Key } from '../../keys/key-id.js'
 import type { FetchedData, FetchedNothing } from '../../store/fetcher-result.js'
 import type { FetcherContext, Subscribable } from '../../store/fetcher.js'
-import type { Key } from '../../keys/key-id.js'
 import type { Awaitable } from '../../store/store-options.js'
 import type { UpdaterContext } from '../../store/updater.js'
 

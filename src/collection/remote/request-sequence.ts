@@ -1,6 +1,6 @@
-import { type Clock, startTimer } from '../../time/clock.js'
 import { type Held, isUnreadable, type Records } from '../../engine/records/records.js'
 import type { StorageLock } from '../../storage/storage-adapter.js'
+import { type Clock, startTimer } from '../../time/clock.js'
 
 /** A tab may be frozen while it holds the lock. */
 const LONGEST_WAIT = 5000
@@ -10,11 +10,11 @@ interface RoundRecord {
 }
 
 /**
- * Orders lists against changes to items, for all the collections on a storage and whatever their clocks say. Each request
- * for a list opens a new round before it goes out, and an item's record names the round that it was stored in. So a record
+ * Orders lists against changes to items, across tabs and processes and whatever their clocks say. Each request
+ * for a list takes the next number, its `round`, before it goes out, and an item's record has the number that was current. So a record
  * of an earlier round holds nothing that the server did not know when it was asked.
  */
-export class Rounds {
+export class RequestSequence {
   private readonly records: Records
   private readonly clock: Clock
   private readonly path: string
@@ -31,7 +31,7 @@ export class Rounds {
   }
 
   /** It is `undefined` if the storage fails or stays locked, which must not keep a list from being fetched. */
-  async open(signal: AbortSignal): Promise<number | undefined> {
+  async next(signal: AbortSignal): Promise<number | undefined> {
     const { records, path } = this
     try {
       const held = { lock: await this.lock(signal) }
@@ -50,14 +50,14 @@ export class Rounds {
   }
 
   private async lock(signal: AbortSignal): Promise<StorageLock | undefined> {
-    const patience = new AbortController()
-    const giveUp = (): void => patience.abort()
+    const waiting = new AbortController()
+    const giveUp = (): void => waiting.abort()
     signal.throwIfAborted()
     signal.addEventListener('abort', giveUp)
     const timer = startTimer(this.clock, LONGEST_WAIT, giveUp)
     timer.keepAlive(true)
     try {
-      return await this.records.storage.lock(this.path, { signal: patience.signal })
+      return await this.records.storage.lock(this.path, { signal: waiting.signal })
     } finally {
       timer.cancel()
       signal.removeEventListener('abort', giveUp)

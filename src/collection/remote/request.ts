@@ -1,6 +1,6 @@
 import type { Change, StoredCopy } from '../../engine/copy.js'
+import type { ListRequest } from '../../engine/fetch/store-primed.js'
 import { inBatches } from '../../engine/in-batches.js'
-import type { Arrival } from '../../engine/fetch/store-primed.js'
 import { keyId } from '../../keys/key-id.js'
 import { equal } from '../../plain-data/equal.js'
 import type { Core } from '../core.js'
@@ -11,12 +11,12 @@ import type { Age, PushHistory } from '../unversioned/push-history.js'
  * One request for many items, from when it goes out until they are stored. Its answer undoes nothing that happened after
  * it was asked for: it hears of the changes made here, and the records' rounds tell of those made by other stores.
  */
-export class Request implements Arrival {
+export class Request implements ListRequest {
   readonly startedAt: number
   round: number | undefined
   /** A push takes the place of a request. It has no round, and is judged by its subscription's history. */
   readonly pushes: PushHistory | undefined
-  /** The notes of the items that the server had accepted before this request. */
+  /** The markers of the items that the server had accepted before this request. */
   readonly knownAdded: readonly string[]
   /** The keys for which it brought something else than they hold, and was not believed. */
   readonly passedOver = new Set<string>()
@@ -41,7 +41,7 @@ export class Request implements Arrival {
     this.signal = signal
     this.ended = new Promise((resolve) => (this.resolveEnded = resolve))
     this.startedAt = core.engine.clock.now()
-    this.knownAdded = core.book.addedNames()
+    this.knownAdded = core.idMap.addedNames()
     this.earlier = new Set(core.requests)
     core.requests.add(this)
     core.engine.listeners.add(this.hear)
@@ -49,10 +49,13 @@ export class Request implements Arrival {
     signal.addEventListener('abort', this.end)
   }
 
-  /** Takes its place among the changes of all the stores on the storage. The server is asked only after this. */
+  /** Takes a number that orders it among the changes of every tab and process. The server is asked only after this. */
   async open(): Promise<void> {
-    const { rounds, engine } = this.core
-    const [round, log] = await Promise.all([rounds.open(this.signal), engine.source.log!.read().catch(() => undefined)])
+    const { requestSequence, engine } = this.core
+    const [round, log] = await Promise.all([
+      requestSequence.next(this.signal),
+      engine.source.log!.read().catch(() => undefined),
+    ])
     this.signal.throwIfAborted()
     this.round = round
     this.removals = log?.count
@@ -93,13 +96,13 @@ export class Request implements Arrival {
       const { item } = (value ?? {}) as ItemEntry
       const age = isItemId(key) ? this.pushes?.ageOf(id, item) : undefined
       if (age === 'old') return
-      if (age === 'doubtful') this.changed.add(id)
+      if (age === 'unsure') this.changed.add(id)
       if (age) this.pushed.set(id, { item, age })
       const known = core.peek(id)
       const isSame = known !== undefined && equal(known.value, value)
       if (!isSame && (this.changed.has(id) || core.outbox.has(id))) this.passedOver.add(id)
       const isCurrent = isSame && !known.pending && !known.stale && engine.settings.maxAge === undefined
-      if (!isCurrent && !this.hasChangedHere(id)) await engine.change(id, 'prime', { value, arrival: this })
+      if (!isCurrent && !this.hasChangedHere(id)) await engine.change(id, 'prime', { value, listRequest: this })
     })
   }
 
@@ -108,10 +111,10 @@ export class Request implements Arrival {
   }
 
   private async isNewer(id: string, { round, updatedAt = -Infinity }: StoredCopy): Promise<boolean> {
-    const { rounds, engine } = this.core
+    const { requestSequence, engine } = this.core
     // A round that has not been reached is from a count that was lost, as a date in the future is from a wrong clock.
     if (round !== undefined && this.round !== undefined)
-      return round >= this.round && round <= ((await rounds.current()) ?? Infinity)
+      return round >= this.round && round <= ((await requestSequence.current()) ?? Infinity)
     return this.noticed.has(id) || (updatedAt > this.startedAt && updatedAt <= engine.clock.now())
   }
 

@@ -2,9 +2,9 @@ import { keyId } from '../../keys/key-id.js'
 import { type Core, LOCAL } from '../core.js'
 import { ALL, byId, type Fields, isProvisional, type ListEntry, type ListKey } from '../entries.js'
 import { pageHistory } from '../paging/page-gaps.js'
+import { matchUnackedInserts, unnamedKeys } from '../unversioned/unacked-inserts.js'
 import type { ItemId } from './remote.js'
 import type { Request } from './request.js'
-import { twinsIn, unnamedKeys } from '../unversioned/unacked-inserts.js'
 
 type Items = ReadonlyMap<ItemId, Fields>
 
@@ -16,10 +16,10 @@ export async function storedList(core: Core, key: ListKey): Promise<ListEntry | 
 export async function knownIds(core: Core, request: Request): Promise<ItemId[]> {
   const former = await storedList(core, ALL)
   const keys = [...(former?.ids ?? []), ...addedAndLacking(core, new Map(), new Set(request.knownAdded), former)]
-  return keys.map((key) => core.book.serverId(key)).filter((id) => !isProvisional(id))
+  return keys.map((key) => core.idMap.serverId(key)).filter((id) => !isProvisional(id))
 }
 
-/** Stores the items of a list, and gives the list's own entry. `covers` has the notes that it is new enough to replace. */
+/** Stores the items of a list, and gives the list's own entry. `covers` has the markers that it is new enough to replace. */
 export async function storeList(
   core: Core,
   request: Request,
@@ -30,34 +30,34 @@ export async function storeList(
   const items = byId(given, core.options.idField)
   const covered = new Set(covers)
   const former = await storedList(core, key)
-  // The note that another store added an item may be heard of before the one with its id, and the list has only that id.
-  if (addedAndLacking(core, items, covered, former).length > 0) await core.loadNames()
-  for (const id of items.keys()) if (core.isBorrowed(id)) await core.book.forgetKey(id)
+  // The marker that another store added an item may be heard of before the one with its id, and the list has only that id.
+  if (addedAndLacking(core, items, covered, former).length > 0) await core.loadIds()
+  for (const id of items.keys()) if (core.isAlias(id)) await core.idMap.forgetKey(id)
   await request.store(Array.from(items, ([id, item]) => [core.keyFor(id), { item: core.engine.detach(item) }] as const))
-  const twins = await twinsIn(core, items, former)
+  const twins = await matchUnackedInserts(core, items, former)
   if (key[0] === 'all') await dropMissing(core, request, items, former, covered)
   // One list later, so that after many inserts a store that still shows the list before does not lose them from sight.
   const spent =
     key[0] === 'all'
       ? (former?.covers ?? []).filter((name) => covered.has(name))
       : await placedTwice(core, items, former)
-  await core.book.noteSpent(spent).catch(core.engine.report)
+  await core.idMap.noteSpent(spent).catch(core.engine.report)
   const ids = [...items.keys()]
   return { ids, covers, twins, ...(key[0] === 'page' && former && pageHistory(key[1], former, ids)) }
 }
 
 /** The keys of the added items that a list is the first to be new enough for, and does not seem to have. */
 function addedAndLacking(
-  { book }: Core,
+  { idMap }: Core,
   items: Items,
   covered: ReadonlySet<string>,
   former: ListEntry | undefined,
 ): ItemId[] {
   const before = new Set(former?.covers)
-  return [...book.added].flatMap(([key, { names }]) =>
+  return [...idMap.added].flatMap(([key, { names }]) =>
     names.every((name) => covered.has(name)) &&
     !names.every((name) => before.has(name)) &&
-    !items.has(book.serverId(key))
+    !items.has(idMap.serverId(key))
       ? key
       : [],
   )
@@ -73,22 +73,22 @@ function dropMissing(
 ): Promise<void> {
   // A pushed list may be older than the one that it replaces. An added item that it does not cover is not its to drop.
   const listed = (former?.ids ?? []).filter(
-    (id) => core.book.added.get(core.keyFor(id))?.names.every((name) => covered.has(name)) ?? true,
+    (id) => core.idMap.added.get(core.keyFor(id))?.names.every((name) => covered.has(name)) ?? true,
   )
   const missing = [...listed, ...addedAndLacking(core, items, covered, former)].filter((key) => {
-    const id = core.book.serverId(key)
+    const id = core.idMap.serverId(key)
     return !items.has(id) && !isProvisional(id)
   })
   for (const id of missing.map((key) => keyId(core.keyFor(key))))
-    if (core.outbox.has(id)) core.checks.doubtUnlessConfirmed(id)
+    if (core.outbox.has(id)) core.refetchQueue.addUnlessConfirmed(id)
   // One of them may be an insert's that has had no reply. A tombstone keeps a repeat of that reply from bringing it back.
   const entry = unnamedKeys(core).length > 0 ? {} : undefined
   return request.store(missing.map((id) => [core.keyFor(id), entry] as const))
 }
 
-/** With no whole list to wait for, an item made here has found its place once a page has had it twice. Gives their notes. */
+/** With no whole list to wait for, an item made here counts as listed once a page has had it twice. Gives their markers. */
 async function placedTwice(core: Core, items: Items, former: ListEntry | undefined): Promise<string[]> {
   const kept = former?.ids.filter((id) => items.has(id)) ?? []
-  const names = kept.flatMap((id) => core.book.added.get(core.keyFor(id))?.names ?? [])
+  const names = kept.flatMap((id) => core.idMap.added.get(core.keyFor(id))?.names ?? [])
   return names.length === 0 || (await core.read(ALL, LOCAL).then(Boolean, () => true)) ? [] : names
 }

@@ -1,7 +1,7 @@
 import { createBatcher } from '../../batch/batcher.js'
 import { reading } from '../../engine/records/storage-error.js'
-import { keyId } from '../../keys/key-id.js'
 import { StoreError } from '../../errors/store-error.js'
+import { keyId } from '../../keys/key-id.js'
 import type { UpdaterContext } from '../../store/updater.js'
 import { type Core, lacks } from '../core.js'
 import type { Fields } from '../entries.js'
@@ -77,9 +77,9 @@ export function senderOf(core: Core, operation: Operation): (write: Outgoing) =>
 
 /** Only its count of attempts says that an insert has gone by itself. Without that it could go again in a batch. */
 async function checkIsCounted({ outbox }: Core, { key, context }: Outgoing): Promise<void> {
-  const ledger = await reading(() => outbox.ledgers.head(keyId(key)))
+  const queue = await reading(() => outbox.queues.head(keyId(key)))
   context.signal.throwIfAborted()
-  if (ledger?.attempts) return
+  if (queue?.attempts) return
   throw new StoreError('STORAGE_WRITE', 'The storage could not record the attempt, so the insert waits for the next.')
 }
 

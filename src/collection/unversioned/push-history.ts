@@ -9,10 +9,10 @@ import type { ItemId } from '../remote/remote.js'
 const MOST_VALUES_KEPT = 32
 
 /**
- * What a push says of an item. `doubtful` may be older than what is here, so the server must be asked. `old` only repeats
+ * What a push says of an item. `unsure` may be older than what is here, so the server must be asked. `old` only repeats
  * what the item has moved on from. `known` was known already, and `new` was not.
  */
-export type Age = 'doubtful' | 'old' | 'known' | 'new'
+export type Age = 'unsure' | 'old' | 'known' | 'new'
 
 /** What the server has had for an item. With no `item` it had none. */
 interface Value {
@@ -30,7 +30,7 @@ interface Value {
 export class PushHistory {
   private readonly core: Core
   private readonly ids: ReadonlySet<ItemId> | undefined
-  /** The notes of the added items that this subscription's lists are new enough to have. */
+  /** The markers of the added items that this subscription's lists are new enough to have. */
   private covered: Set<string>
   /** For each added item that is not covered, how many lists have lacked it. */
   private misses = new Map<ItemId, number>()
@@ -47,14 +47,14 @@ export class PushHistory {
   constructor(core: Core, ids: readonly ItemId[] | undefined) {
     this.core = core
     this.ids = ids && new Set(ids)
-    this.covered = new Set(core.book.addedNames())
+    this.covered = new Set(core.idMap.addedNames())
     core.engine.listeners.add(this.hear)
-    core.ledgers.baseListeners.add(this.hearOfBase)
+    core.outboxWatch.baseListeners.add(this.onBaseChanged)
   }
 
   close(): void {
     this.core.engine.listeners.delete(this.hear)
-    this.core.ledgers.baseListeners.delete(this.hearOfBase)
+    this.core.outboxWatch.baseListeners.delete(this.onBaseChanged)
   }
 
   firstPushStored(): void {
@@ -63,9 +63,9 @@ export class PushHistory {
 
   /** A list may have been made before an insert that is confirmed by now, until one of these lists has had the item. */
   coversOf(items: ReadonlyMap<ItemId, Fields>): string[] {
-    const { book } = this.core
-    const covers = [...book.added].flatMap(([key, { names }]) =>
-      items.has(book.serverId(key)) ? names : names.filter((name) => this.covered.has(name)),
+    const { idMap } = this.core
+    const covers = [...idMap.added].flatMap(([key, { names }]) =>
+      items.has(idMap.serverId(key)) ? names : names.filter((name) => this.covered.has(name)),
     )
     this.covered = new Set(covers)
     return covers
@@ -73,7 +73,9 @@ export class PushHistory {
 
   /** The keys to check of the added items that a list lacks and does not cover. They may be too new for it, or deleted. */
   takeUnlisted(): string[] {
-    const unlisted = [...this.core.book.added].filter(([, { names }]) => !names.every((name) => this.covered.has(name)))
+    const unlisted = [...this.core.idMap.added].filter(
+      ([, { names }]) => !names.every((name) => this.covered.has(name)),
+    )
     this.misses = new Map(unlisted.map(([key]) => [key, (this.misses.get(key) ?? 0) + 1]))
     return [...this.misses].flatMap(([key, count]) => (isTimeToAsk(count) ? keyId(key) : []))
   }
@@ -87,7 +89,7 @@ export class PushHistory {
   /** Takes in what the latest push says of a key. */
   ageOf(id: string, item: Fields | undefined): Age {
     const { core, edited } = this
-    const serverId = core.book.serverId(keyOf(id) as ItemId)
+    const serverId = core.idMap.serverId(keyOf(id) as ItemId)
     const isRepeated = this.wasLastPushed(id, item)
     if (item) this.pushed.set(serverId, item)
     else this.pushed.delete(serverId)
@@ -104,15 +106,15 @@ export class PushHistory {
     // A value that was never seen here may be somebody's edit from just before a write of ours.
     const isBehind = isKnown ? values.length > 0 : values.some(({ isWritten }) => isWritten)
     const latest = values.at(-1)!
-    if (!isBehind || isPushed(latest)) return edited?.has(id) ? 'doubtful' : isKnown ? 'known' : 'new'
-    if (!isRepeated) return 'doubtful'
-    // A repeat may mean that a write was taken back. Against a fetch it is no news: that may just give more fields.
-    return latest.isWritten && isTimeToAsk((latest.repeats = (latest.repeats ?? 0) + 1)) ? 'doubtful' : 'old'
+    if (!isBehind || isPushed(latest)) return edited?.has(id) ? 'unsure' : isKnown ? 'known' : 'new'
+    if (!isRepeated) return 'unsure'
+    // A repeat may mean that a write was taken back. After a fetch it is ignored, since a fetch may just give more fields.
+    return latest.isWritten && isTimeToAsk((latest.repeats = (latest.repeats ?? 0) + 1)) ? 'unsure' : 'old'
   }
 
   private follows(id: string): boolean {
     const key = keyOf(id)
-    return isItemId(key) && this.ids?.has(this.core.book.serverId(key)) !== false
+    return isItemId(key) && this.ids?.has(this.core.idMap.serverId(key)) !== false
   }
 
   private readonly hear = (id: string | undefined, change?: Change): void => {
@@ -126,7 +128,7 @@ export class PushHistory {
     else this.note(id, { item, isWritten: !isFetched })
   }
 
-  private readonly hearOfBase = (id: string, { item }: ItemEntry): void => {
+  private readonly onBaseChanged = (id: string, { item }: ItemEntry): void => {
     if (this.follows(id)) this.note(id, { item, isWritten: true })
   }
 
@@ -138,12 +140,12 @@ export class PushHistory {
   }
 
   private wasLastPushed(id: string, item: Fields | undefined): boolean {
-    const serverId = this.core.book.serverId(keyOf(id) as ItemId)
+    const serverId = this.core.idMap.serverId(keyOf(id) as ItemId)
     return (!this.edited || this.pushed.has(serverId)) && equal(this.pushed.get(serverId), item)
   }
 }
 
-/** A doubt may be repeated for ever, as when a list leaves an item out on purpose. So it is asked about ever more rarely. */
+/** A difference may last for ever, as when a list leaves an item out on purpose. So it is asked about ever more rarely. */
 function isTimeToAsk(repeats: number): boolean {
   return Number.isInteger(Math.log2(repeats))
 }

@@ -1,28 +1,28 @@
 import type { Change } from '../../engine/copy.js'
 import { readOnce } from '../../engine/read/read-methods.js'
-import { keyOf } from '../../keys/key-id.js'
-import type { MutableStore } from '../../store/mutable-store.js'
-import type { Outbox } from '../../outbox/outbox.js'
 import { StoreError } from '../../errors/store-error.js'
+import { keyOf } from '../../keys/key-id.js'
+import type { Outbox } from '../../outbox/outbox.js'
+import type { MutableStore } from '../../store/mutable-store.js'
 
 /** These end a fetch because the key no longer needs one. */
 const NEEDLESS = new Set(['NO_DATA', 'CLEARED', 'CLOSED'])
 
-/** Who has a doubt. */
-export interface Doubter {
-  /** Asked just before the request, since the doubt may have been settled while it waited. */
-  stillDoubts(id: string): boolean
+/** Why a key is to be fetched again. */
+export interface RefetchReason {
+  /** Asked just before the request, since the reason may have gone while it waited. */
+  isStillNeeded(id: string): boolean
   onFailure(): void
 }
 
-const ALWAYS: Doubter = { stillDoubts: () => true, onFailure() {} }
+const ALWAYS: RefetchReason = { isStillNeeded: () => true, onFailure() {} }
 
 /** Asks the server about the keys for which two values are known, with no telling which is the newer. */
-export class Checks {
+export class RefetchQueue {
   private readonly store: MutableStore<unknown, unknown>
   private readonly outbox: Outbox
-  /** The checks whose request has not gone out, which later doubts can share. */
-  private readonly due = new Map<string, Set<Doubter>>()
+  /** The refetches whose request has not gone out, which later ones can join. */
+  private readonly due = new Map<string, Set<RefetchReason>>()
   private readonly onClean = new Map<string, () => void>()
   private readonly dropped = new Set<string>()
   private readonly waiting = new Set<() => void>()
@@ -37,39 +37,39 @@ export class Checks {
       if (id === undefined || outbox.has(id)) return
       this.onClean.get(id)?.()
       const isConfirmed = change?.origin === 'updater' && !change.errors?.length
-      if (this.dropped.delete(id) && !isConfirmed) this.doubt(id)
+      if (this.dropped.delete(id) && !isConfirmed) this.add(id)
     })
   }
 
-  /** Fetches the key once its writes are sent. If that fails, the key's streams hear of it, and so does the doubter. */
-  doubt(id: string, doubter = ALWAYS): void {
-    if (this.due.get(id)?.add(doubter)) return
-    const doubters = new Set([doubter])
-    this.due.set(id, doubters)
-    this.check(id, doubters).catch((error: unknown) => {
+  /** Fetches the key once its writes are sent. If that fails, the key's streams get the error, and `reason` is told. */
+  add(id: string, reason = ALWAYS): void {
+    if (this.due.get(id)?.add(reason)) return
+    const reasons = new Set([reason])
+    this.due.set(id, reasons)
+    this.check(id, reasons).catch((error: unknown) => {
       if (this.outbox.has(id) || (error instanceof StoreError && NEEDLESS.has(error.code))) return
-      for (const one of doubters) one.onFailure()
+      for (const one of reasons) one.onFailure()
     })
   }
 
   /** For an item with pending writes that the server's list has lost. A rollback would bring its old value back. */
-  doubtUnlessConfirmed(id: string): void {
+  addUnlessConfirmed(id: string): void {
     this.dropped.add(id)
   }
 
-  private async check(id: string, doubters: Set<Doubter>): Promise<void> {
+  private async check(id: string, reasons: Set<RefetchReason>): Promise<void> {
     const { store, outbox, waiting } = this
-    // Never in the step that raised the doubt, which may be inside the key's own chart.
+    // Never in the step that asked for it, which may be inside the key's own chart.
     await (outbox.has(id) ? new Promise<void>((resolve) => this.onClean.set(id, resolve)) : Promise.resolve())
     this.onClean.delete(id)
     if (this.room-- <= 0) await new Promise<void>((resolve) => waiting.add(resolve))
     try {
-      // A fetch that is on its way may have been answered before the doubt arose.
+      // A fetch that is on its way may have been answered before this was asked for.
       const isFetching = outbox.engine.pool.sessions.get(id)?.actor.getSnapshot().matches({ fetch: 'idle' }) === false
       if (isFetching) await store.fresh(keyOf(id)).catch(() => {})
       this.due.delete(id)
-      const isWanted = [...doubters].some((one) => one.stillDoubts(id))
-      if (isWanted && !(await this.ask(id))) for (const one of doubters) this.doubt(id, one)
+      const isWanted = [...reasons].some((one) => one.isStillNeeded(id))
+      if (isWanted && !(await this.ask(id))) for (const one of reasons) this.add(id, one)
     } finally {
       this.room++
       const [next] = waiting
@@ -77,7 +77,7 @@ export class Checks {
     }
   }
 
-  /** False if a list or another store changed the key first, since what that brought may be older than the doubt. */
+  /** False if a list or another store changed the key first, since what that brought may be too old to tell. */
   private async ask(id: string): Promise<boolean> {
     const { engine } = this.outbox
     let isOvertaken = false

@@ -2,23 +2,23 @@ import { inBatches } from '../../engine/in-batches.js'
 import { equal } from '../../plain-data/equal.js'
 import type { Core } from '../core.js'
 import { type Fields, isProvisional, type ItemEntry, type ListEntry } from '../entries.js'
-import { provisionalIdsIn } from '../writes/references.js'
 import type { ItemId } from '../remote/remote.js'
+import { provisionalIdsIn } from '../writes/references.js'
 
-/** Telling twins apart compares every new item with every unanswered insert, so it is done only while those are few. */
+/** Matching compares every new item with every unanswered insert, so it is done only while those are few. */
 const MOST_INSERTS_COMPARED = 500
 
 /** The keys with pending writes whose items have no id from the server yet. */
-export function unnamedKeys({ book, outbox }: Core): string[] {
-  return [...outbox.sending.counts.keys()].filter((key) => isProvisional(book.serverId(key)))
+export function unnamedKeys({ idMap, outbox }: Core): string[] {
+  return [...outbox.sending.counts.keys()].filter((key) => isProvisional(idMap.serverId(key)))
 }
 
 /** The fields of each insert that has been attempted, but for those that the server got with other ids in them. */
 async function attemptedInserts({ outbox, engine }: Core, keys: string[]): Promise<Map<string, [string, unknown][]>> {
   const inserts = new Map<string, [string, unknown][]>()
   await inBatches(keys, async (key) => {
-    const ledger = await engine.locks.edit(key, (held) => outbox.load(key, held))
-    const item = ledger?.attempts ? (ledger.writes[0]!.local as ItemEntry).item : undefined
+    const queue = await engine.locks.edit(key, (held) => outbox.load(key, held))
+    const item = queue?.attempts ? (queue.writes[0]!.local as ItemEntry).item : undefined
     if (item)
       inserts.set(
         key,
@@ -30,17 +30,17 @@ async function attemptedInserts({ outbox, engine }: Core, keys: string[]): Promi
 }
 
 /** A list can bring an item made here before the insert's reply does. It is known by its fields, and shown once. */
-export async function twinsIn(
+export async function matchUnackedInserts(
   core: Core,
   items: ReadonlyMap<ItemId, Fields>,
   former: ListEntry | undefined,
 ): Promise<ListEntry['twins']> {
-  const { book } = core
+  const { idMap } = core
   const unnamed = unnamedKeys(core)
   if (unnamed.length === 0 || unnamed.length > MOST_INSERTS_COMPARED) return []
   const known = new Set(former?.ids)
   for (const [id] of former?.twins ?? []) known.delete(id)
-  const candidates = new Map([...items].filter(([id]) => !known.has(id) && book.firstId(id) === id))
+  const candidates = new Map([...items].filter(([id]) => !known.has(id) && idMap.firstId(id) === id))
   if (candidates.size === 0) return []
 
   const twins: [ItemId, string][] = []

@@ -1,8 +1,8 @@
-import { invalidOption } from '../../options/check-options.js'
-import { keyId } from '../../keys/key-id.js'
 import { StoreError } from '../../errors/store-error.js'
-import { isPlainObject } from '../../plain-data/is-plain-object.js'
 import { WriteRejected } from '../../errors/write-outcomes.js'
+import { keyId } from '../../keys/key-id.js'
+import { invalidOption } from '../../options/check-options.js'
+import { isPlainObject } from '../../plain-data/is-plain-object.js'
 import type { Edge } from '../collection.js'
 import { CORE, type Core } from '../core.js'
 import { type Fields, isProvisional, type ItemEntry } from '../entries.js'
@@ -46,20 +46,20 @@ export function referencesIn(core: Core, item: Fields | undefined): Reference[] 
   })
 }
 
-/** The item with the server's id in place of each provisional one that has been named by now. */
+/** The item with the server's id in place of each provisional one whose insert has been answered. */
 export function withKnownIds(core: Core, item: Fields | undefined): Fields | undefined {
-  const ids = new Map(referencesIn(core, item).map(({ id, target }) => [id, target.book.serverId(id)]))
+  const ids = new Map(referencesIn(core, item).map(({ id, target }) => [id, target.idMap.serverId(id)]))
   return ids.size > 0 ? (renamed(item, ids) as Fields) : item
 }
 
 /** The `code` of a write that was rejected because an item that it names was. */
 export const PARENT_REJECTED = 'PARENT_REJECTED'
 
-/** The entry that an unnamed item's insert will send. */
+/** The entry that the insert of an item with a provisional id will send. */
 async function insertOf({ id, target }: Reference): Promise<ItemEntry | undefined> {
-  if (target.book.serverId(id) !== id) return undefined
-  const ledger = await target.engine.locks.edit(id, (held) => target.outbox.load(id, held))
-  return ledger?.writes[0]!.local as ItemEntry | undefined
+  if (target.idMap.serverId(id) !== id) return undefined
+  const queue = await target.engine.locks.edit(id, (held) => target.outbox.load(id, held))
+  return queue?.writes[0]!.local as ItemEntry | undefined
 }
 
 /** Whether the insert of `key` needs an item whose own insert needs `key`, at any remove, so that neither can go first. */
@@ -77,7 +77,7 @@ async function leadsBack(first: Reference, key: ItemId, order: number): Promise<
 export async function withServerIds(core: Core, key: ItemId, { item, order = 0 }: ItemEntry): Promise<Fields> {
   const resolve = async (reference: Reference): Promise<[string, ItemId]> => {
     await reference.target.load()
-    if (isProvisional(core.book.serverId(key)) && (await leadsBack(reference, key, order))) {
+    if (isProvisional(core.idMap.serverId(key)) && (await leadsBack(reference, key, order))) {
       throw new WriteRejected(
         `This item and the one in "${reference.field}" are both new, and each needs the other's id. Insert one without it first.`,
       )
@@ -89,14 +89,14 @@ export async function withServerIds(core: Core, key: ItemId, { item, order = 0 }
 }
 
 async function serverIdOf(core: Core, from: ItemId, { field, id, target }: Reference): Promise<ItemId> {
-  const { book, outbox, engine } = target
-  const isNamed = (): boolean => book.serverId(id) !== id
-  if (isNamed()) return book.serverId(id)
+  const { idMap, outbox, engine } = target
+  const isNamed = (): boolean => idMap.serverId(id) !== id
+  if (isNamed()) return idMap.serverId(id)
   await engine.underWay.stored()
   await outbox.recount(id)
   if (!isNamed() && outbox.has(id)) {
-    const { named, followers } = book.awaitName(id)
-    // Within one collection the writes that wait could hold every turn, so they wait only for a turn that has begun.
+    const { named, followers } = idMap.awaitName(id)
+    // Within one collection the writes that wait could take up all of `syncConcurrency`, so they wait only for a post that has begun.
     const turn = outbox.sending.endOfTurn(id)
     const tried = outbox.sending.tryNow([id])
     if (turn || target !== core) await Promise.race([named, target === core ? turn : tried])
@@ -109,8 +109,8 @@ async function serverIdOf(core: Core, from: ItemId, { field, id, target }: Refer
     }
   }
   // Another store may have sent it, and its notice may be late.
-  if (!isNamed()) await book.load()
-  if (isNamed()) return book.serverId(id)
+  if (!isNamed()) await idMap.load()
+  if (isNamed()) return idMap.serverId(id)
   await outbox.rejected.refresh()
   if (outbox.rejected.writeIdsOf(id).length > 0) {
     const message = `The item in "${field}" was rejected, so the server could not be given its id. Retry that write, and this one follows.`

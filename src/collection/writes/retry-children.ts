@@ -1,9 +1,9 @@
 import { changedPaths, notReplaced } from '../../edits/changes.js'
 import { type Path, valueAt, withValueAt } from '../../edits/merge.js'
-import { keyId, keyOf } from '../../keys/key-id.js'
-import type { ListedWrite } from '../../store/mutable-store.js'
-import { findRejected, type Rejected } from '../../outbox/rejected/retry-rejected.js'
 import type { StoreError } from '../../errors/store-error.js'
+import { keyId, keyOf } from '../../keys/key-id.js'
+import { findRejected, type Rejected } from '../../outbox/rejected/retry-rejected.js'
+import type { ListedWrite } from '../../store/mutable-store.js'
 import { type Core, LOCAL } from '../core.js'
 import type { Fields, ItemEntry } from '../entries.js'
 import { PARENT_REJECTED, referencesIn, targetOf } from './references.js'
@@ -37,7 +37,7 @@ async function areParentsBack(core: Core, { value, error }: Listed): Promise<boo
   for (const { target } of references) await target.load()
   return (
     references.length > 0 &&
-    references.every(({ id, target }) => target.book.serverId(id) !== id || target.outbox.has(keyId(id)))
+    references.every(({ id, target }) => target.idMap.serverId(id) !== id || target.outbox.has(keyId(id)))
   )
 }
 

@@ -1,10 +1,10 @@
-import { checkOptions, isObject, oneOf, type Rule } from '../../options/check-options.js'
 import { uniqueId } from '../../engine/records/records.js'
-import { keyId, keyOf } from '../../keys/key-id.js'
-import type { WriteOptions, WriteResult } from '../../store/mutable-store.js'
-import { findRejected } from '../../outbox/rejected/retry-rejected.js'
 import { StoreError } from '../../errors/store-error.js'
+import { keyId, keyOf } from '../../keys/key-id.js'
+import { checkOptions, isObject, oneOf, type Rule } from '../../options/check-options.js'
+import { findRejected } from '../../outbox/rejected/retry-rejected.js'
 import { clone } from '../../plain-data/clone.js'
+import type { WriteOptions, WriteResult } from '../../store/mutable-store.js'
 import { type Core, lacks } from '../core.js'
 import {
   applyItemRecipe,
@@ -21,9 +21,9 @@ import { knownIds } from '../query/finds.js'
 import { canFind } from '../remote/item-finder.js'
 import type { Posted } from '../remote/post-item.js'
 import type { ItemId } from '../remote/remote.js'
+import type { Operation } from '../remote/write-batches.js'
 import { retryChildren } from './retry-children.js'
 import { retryItem } from './retry-item.js'
-import type { Operation } from '../remote/write-batches.js'
 
 type Recipe = (draft: never) => unknown
 type Options = WriteOptions<Fields> | undefined
@@ -44,7 +44,7 @@ export function writeMethods(
   generateId: ((properties: Fields) => unknown) | undefined,
 ): Record<string, unknown> {
   const { remote, idField } = core.options
-  const { store, book, engine } = core
+  const { store, idMap, engine } = core
   /** The inserts and upserts that have been called and may not be in the outbox yet, by key. */
   const making = new Map<ItemId, ItemEdit>()
   let lastOrder = 0
@@ -147,11 +147,11 @@ export function writeMethods(
 
   async function itemResult(result: WriteResult, id: ItemId, leavesItem: boolean): Promise<unknown> {
     // Another store sent the insert, and its notice is late. The caller's next edit may use the id, so it must resolve.
-    if (result.status === 'synced' && leavesItem && isProvisional(book.serverId(id))) await core.loadNames()
-    if (result.status !== 'synced' || !result.response) return { ...result, id: book.serverId(id) }
+    if (result.status === 'synced' && leavesItem && isProvisional(idMap.serverId(id))) await core.loadIds()
+    if (result.status !== 'synced' || !result.response) return { ...result, id: idMap.serverId(id) }
     const { response, ...rest } = result
     const { item } = (response as Posted).entry
-    return { ...rest, ...(item && { response: item }), id: item?.[idField] ?? book.serverId(id) }
+    return { ...rest, ...(item && { response: item }), id: item?.[idField] ?? idMap.serverId(id) }
   }
 
   async function run(edits: () => ItemEdit[], options: Options, rules = WAIT_RULES): Promise<unknown[]> {
@@ -159,7 +159,7 @@ export function writeMethods(
     checkOptions(options, rules)
     const checked = edits()
     const own = clone(options)
-    return core.inTurn(() => Promise.all(checked.map((edit) => submit(edit, own))))
+    return core.inCallOrder(() => Promise.all(checked.map((edit) => submit(edit, own))))
   }
 
   const one = async (edit: () => ItemEdit, options: Options, rules?: Record<string, Rule>): Promise<unknown> =>
@@ -182,9 +182,9 @@ export function writeMethods(
     deleteMany: (ids: unknown, options: Options) => many(ids, remove, options),
     retry: async (writeId: string, recipe: Recipe | undefined, options: Options) => {
       checkOptions(options, WAIT_RULES)
-      const rejected = await core.inTurn(() => findRejected(core.outbox, writeId, recipe))
+      const rejected = await core.inCallOrder(() => findRejected(core.outbox, writeId, recipe))
       const key = keyOf(rejected.id) as ItemId
-      const isNew = isProvisional(book.serverId(key))
+      const isNew = isProvisional(idMap.serverId(key))
       const { result } = await retryItem(core, rejected, recipe, options)
       if (isNew) await retryChildren(core)
       return itemResult(await result, key, true)
@@ -195,7 +195,7 @@ export function writeMethods(
       need('delete')
       let ids: ItemId[]
       const list = async (): Promise<void> => void (ids = await knownIds(core))
-      return core.inTurn(() => Promise.all(ids.map((id) => submit({ id }, options))), list)
+      return core.inCallOrder(() => Promise.all(ids.map((id) => submit({ id }, options))), list)
     },
   }
 }

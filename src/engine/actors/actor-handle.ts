@@ -1,8 +1,8 @@
-import { isObject, invalidOption, show } from '../../options/check-options.js'
+import { invalidOption, isObject, show } from '../../options/check-options.js'
 import type { KeyActor } from '../../store/key-actor.js'
 import { guarded, type Listener, observerOf, type Subscription } from '../../streams/stream.js'
-import type { PooledEngine } from './actor-pool.js'
 import type { Reader } from '../read/audience.js'
+import type { PooledEngine } from './actor-pool.js'
 import type { KeySession, KeySnapshot } from './key-session.js'
 
 /** What each event that a handle takes does. It gets the event's other members. */
@@ -41,7 +41,7 @@ export function actorHandle(engine: PooledEngine, id: string, events: HandleEven
     const observer = observerOf(given, engine.report)
     if (engine.isClosed) return (observer.complete(), { unsubscribe: () => {} })
     const reader: Reader = { kind: 'stream', policy: 'cached', hasData: true, end: observer.complete }
-    current().reads.letIn(reader)
+    current().reads.addReader(reader)
     current().watchers!.add(observer)
     return {
       unsubscribe: () => {

@@ -2,15 +2,15 @@ import type { AnyActorRef } from 'xstate'
 import type { KeyEvent, Parcel } from '../../../machines/key/events.js'
 import { MOST_WARM_ACTORS } from '../../../machines/registry/registry-setup.js'
 import type { KeysWork } from '../../../machines/registry/work.js'
-import { keyOf } from '../../keys/key-id.js'
 import { messageOf, StoreError } from '../../errors/store-error.js'
-import type { Reader } from '../read/audience.js'
-import { type ChangeCommand, ChangeWork } from './change-work.js'
-import { clearAll } from './clear-all.js'
+import { keyOf } from '../../keys/key-id.js'
 import type { Engine } from '../engine.js'
 import { FetchWork } from '../fetch/fetch-work.js'
-import { KeySession, type Supervisor } from './key-session.js'
+import type { Reader } from '../read/audience.js'
 import { ReadWork } from '../read/read-work.js'
+import { type ChangeCommand, ChangeWork } from './change-work.js'
+import { clearAll } from './clear-all.js'
+import { KeySession, type Supervisor } from './key-session.js'
 import type { SessionWork } from './session-work.js'
 
 export interface Delivery {
@@ -98,7 +98,7 @@ export class ActorPool implements KeysWork, Supervisor {
     this.ended(session)
     if (this.engine.isClosed || streams.length === 0) return
     const next = this.acquire(id)
-    for (const reader of streams) next.reads.letIn(reader)
+    for (const reader of streams) next.reads.addReader(reader)
     for (const watcher of session.watchers ?? []) next.beWatched(undefined).add(watcher)
     next.review()
   }

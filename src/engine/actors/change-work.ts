@@ -1,15 +1,15 @@
 import type { ChangeWork as ChangePort } from '../../../machines/key/work.js'
-import type { Reader } from '../read/audience.js'
 import type { Caller } from '../changes-under-way.js'
 import { copyOf } from '../copy.js'
-import type { KeySession } from './key-session.js'
-import { type Arrival, storePrimed } from '../fetch/store-primed.js'
+import { type ListRequest, storePrimed } from '../fetch/store-primed.js'
+import type { Reader } from '../read/audience.js'
 import { writing } from '../records/storage-error.js'
+import type { KeySession } from './key-session.js'
 
 export interface ChangeCommand {
   readonly caller: Caller<void>
   readonly value?: unknown
-  readonly arrival?: Arrival
+  readonly listRequest?: ListRequest
   readonly discardWrites?: boolean | undefined
   /** For `clearAll`: says that this key is quiet, and resolves when all the records are gone. */
   readonly sweep?: () => Promise<unknown>
@@ -82,8 +82,8 @@ export class ChangeWork implements ChangePort {
     })
   }
 
-  prime({ caller, value, arrival }: ChangeCommand): void {
-    this.run(caller, () => storePrimed(this.session, value, arrival))
+  prime({ caller, value, listRequest }: ChangeCommand): void {
+    this.run(caller, () => storePrimed(this.session, value, listRequest))
   }
 
   finish(): void {

@@ -1,8 +1,8 @@
 import type { Engine } from '../engine.js'
 import { inBatches } from '../in-batches.js'
-import type { KeySession } from './key-session.js'
 import { isNewer, RECORD_KINDS, type Records } from '../records/records.js'
 import { writing } from '../records/storage-error.js'
+import type { KeySession } from './key-session.js'
 
 /**
  * Clears every key, while the registry holds back new commands. The awake keys first finish the changes that were asked

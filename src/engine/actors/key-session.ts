@@ -3,9 +3,9 @@ import type { KeyContext } from '../../../machines/key/context.js'
 import type { KeyEvent } from '../../../machines/key/events.js'
 import type { keyMachine } from '../../../machines/key/key-machine.js'
 import { guarded } from '../../streams/stream.js'
-import { Audience, type Response } from '../read/audience.js'
 import { type Change, type Copy, responseOf } from '../copy.js'
 import type { Engine } from '../engine.js'
+import { Audience, type Response } from '../read/audience.js'
 import { toJSON } from './inspected.js'
 import type { SessionWork } from './session-work.js'
 
@@ -60,7 +60,7 @@ export class KeySession implements SessionWork {
     this.key = key
     this.audience = new Audience(
       (response) => this.show(response),
-      (wasLastKeeper) => this.onReaderLeft(wasLastKeeper),
+      (wasLastSubscriber) => this.onReaderLeft(wasLastSubscriber),
     )
     Object.assign(this, pool.workFor(this))
     if (engine.settings.inspect) this.watchers = new Set()
@@ -157,9 +157,9 @@ export class KeySession implements SessionWork {
   /** An inspector gets the chart's own context, and none of this. */
   toJSON(): undefined {}
 
-  private onReaderLeft(wasLastKeeper: boolean): void {
+  private onReaderLeft(wasLastSubscriber: boolean): void {
     this.fetches.reviewTimer()
-    if (wasLastKeeper) this.send({ type: 'fetch.unwanted' })
+    if (wasLastSubscriber) this.send({ type: 'fetch.unwanted' })
     else this.review()
   }
 
@@ -178,7 +178,7 @@ export class KeySession implements SessionWork {
     const { read, fetch, write = 'idle', sync } = snapshot.value as Record<string, string>
     this.setAtWork(read !== 'idle' || fetch === 'preparing' || write !== 'idle' || sync === 'claiming')
     this.setFetching(fetch !== 'idle' && fetch !== 'closed' && fetch !== 'waitingForWrites')
-    this.sends?.setReadersWaiting(fetch === 'resolvingWrites' && this.audience.keepers.size > 0)
+    this.sends?.setReadersWaiting(fetch === 'resolvingWrites' && this.audience.fetchSubscribers.size > 0)
     if (this.watchers) this.tellWatchers(this.watchers, snapshot)
     if (snapshot.status === 'done') this.pool.ended(this)
     else this.review()

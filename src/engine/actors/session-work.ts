@@ -1,15 +1,15 @@
 import type { ChangeWork, FetchWork, KeyWork, ReadWork, SyncWork, WriteWork } from '../../../machines/key/work.js'
-import type { Reader } from '../read/audience.js'
 import type { Change, Copy } from '../copy.js'
 import type { KeyOutboxPort } from '../outbox-port.js'
+import type { Reader } from '../read/audience.js'
 
 /** The work of each region, with what the other regions and the pool may ask of it besides the chart. */
 export interface SessionWork extends KeyWork {
   readonly reads: ReadWork & {
     /** Counts the changes by others that readers have been told of. */
     readonly outsideChanges: number
-    letIn(reader: Reader): boolean
-    takeIn(found: Copy, wasNoticed: boolean): Copy
+    addReader(reader: Reader): boolean
+    adoptCopy(found: Copy, wasNoticed: boolean): Copy
   }
   readonly changes: ChangeWork & { fail(error: unknown): void }
   readonly fetches: FetchWork & { reviewTimer(): void; stopTiming(): void }

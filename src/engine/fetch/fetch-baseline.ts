@@ -1,15 +1,15 @@
 import type { FetchRun } from '../../../machines/key/fetch-run.js'
-import { startTimer } from '../../time/clock.js'
 import type { StorageLock } from '../../storage/storage-adapter.js'
-import { type Change, type Copy, copyOf } from '../copy.js'
+import { startTimer } from '../../time/clock.js'
 import type { KeySession } from '../actors/key-session.js'
+import { type Change, type Copy, copyOf } from '../copy.js'
 import { type Local, readLocal } from '../read/local-copy.js'
 
 /** How long a store that misses a value waits for another store's fetch of it, before it fetches for itself. */
 const LONGEST_WAIT_FOR_PEER = 5000
 
 /** How the key stood when a fetch began. The outcome is stored only if it still stands so. */
-export interface Basis {
+export interface Baseline {
   /** The valid local copy, which `noNewData` confirms. */
   readonly copy: Copy | undefined
   /** Missing when the storage could not be read. */
@@ -20,12 +20,12 @@ export interface Basis {
 }
 
 export type Preparation =
-  | { readonly type: 'fetch.prepared'; readonly basis: Basis }
+  | { readonly type: 'fetch.prepared'; readonly baseline: Baseline }
   | { readonly type: 'fetch.needless'; readonly parcel: Change }
   | { readonly type: 'writes.found' }
 
 /** The basis in a store that has nothing to look up. */
-export function basisInMemory(session: KeySession): Basis {
+export function baselineInMemory(session: KeySession): Baseline {
   return { copy: session.latest(), outsideChanges: session.reads.outsideChanges }
 }
 
@@ -59,8 +59,13 @@ export async function prepareFetch(
       if (run.shared && engine.records && isUsable && (isPeers || !engine.isStale(copy))) {
         return done({ type: 'fetch.needless', parcel: { copy, origin: 'source-of-truth' } })
       }
-      const basis = { copy: isUsable ? copy : undefined, local, removals, outsideChanges: session.reads.outsideChanges }
-      done({ type: 'fetch.prepared', basis })
+      const baseline = {
+        copy: isUsable ? copy : undefined,
+        local,
+        removals,
+        outsideChanges: session.reads.outsideChanges,
+      }
+      done({ type: 'fetch.prepared', baseline })
     }
     // The user's source of truth alone holds no tag and no stamp, so there is nothing to read it for.
     if (engine.records) return await readLocal(session, isWanted, use, true)
@@ -72,11 +77,11 @@ export async function prepareFetch(
       (record) => ({ copy: copyOf(undefined), stamp: record?.stamp }),
       () => undefined,
     )
-    return done({ type: 'fetch.prepared', basis: { copy: undefined, local, outsideChanges } })
+    return done({ type: 'fetch.prepared', baseline: { copy: undefined, local, outsideChanges } })
   }
-  const { copy } = basisInMemory(session)
+  const { copy } = baselineInMemory(session)
   const isValid = copy?.etag === undefined || copy.pending || (await engine.isValid(copy, session.key))
-  done({ type: 'fetch.prepared', basis: { copy: isValid ? copy : undefined, outsideChanges } })
+  done({ type: 'fetch.prepared', baseline: { copy: isValid ? copy : undefined, outsideChanges } })
 }
 
 /** Takes the fetch lock. If another store has it and its fetch would do, waits, and gives the stamp from before. */
@@ -87,8 +92,8 @@ async function awaitPeer(
   keepLock: (lock: StorageLock | undefined) => void,
 ): Promise<{ stamp: string | undefined } | undefined> {
   if (!engine.records) return undefined
-  const patience = new AbortController()
-  const giveUp = (): void => patience.abort()
+  const waiting = new AbortController()
+  const giveUp = (): void => waiting.abort()
   let timer
   let before
   try {
@@ -100,7 +105,7 @@ async function awaitPeer(
     signal.addEventListener('abort', giveUp)
     timer = startTimer(engine.clock, LONGEST_WAIT_FOR_PEER, giveUp)
     timer.keepAlive(true)
-    keepLock(await engine.locks.take('fetch', id, { signal: patience.signal }))
+    keepLock(await engine.locks.take('fetch', id, { signal: waiting.signal }))
   } catch {
     // The lock only saves a request.
   }

@@ -83,7 +83,7 @@ export class FetchCall {
         const { done, value } = await iterator.next()
         return done ? { kind: 'end' } : { kind: 'value', value, live: true }
       }
-      // A generator that was waiting on the aborted signal ends by throwing, which is no news.
+      // A generator that was waiting on the aborted signal ends by throwing, which is expected.
       this.close = () => Promise.resolve(iterator.return?.()).catch(() => {})
     } else return this.step({ kind: 'value', value: result, live: false })
     if (!this.isAborted) this.next()

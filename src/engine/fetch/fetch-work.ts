@@ -1,17 +1,17 @@
 import type { FetchRun } from '../../../machines/key/fetch-run.js'
 import type { FetchWork as FetchPort } from '../../../machines/key/work.js'
-import { startTimer, type Timer } from '../../time/clock.js'
-import { isFetcherResult } from '../../store/fetcher-result.js'
-import type { StorageLock } from '../../storage/storage-adapter.js'
 import { StoreError } from '../../errors/store-error.js'
 import { checkValue } from '../../plain-data/check-value.js'
 import { equal } from '../../plain-data/equal.js'
-import type { Reader, Response } from '../read/audience.js'
+import type { StorageLock } from '../../storage/storage-adapter.js'
+import { isFetcherResult } from '../../store/fetcher-result.js'
 import { backoff } from '../../time/backoff.js'
-import type { Change, Copy } from '../copy.js'
-import { type Basis, basisInMemory, type Preparation, prepareFetch } from './fetch-baseline.js'
-import { FetchCall, type FetchStep } from './fetch-call.js'
+import { startTimer, type Timer } from '../../time/clock.js'
 import type { KeySession } from '../actors/key-session.js'
+import type { Change, Copy } from '../copy.js'
+import type { Reader, Response } from '../read/audience.js'
+import { type Baseline, baselineInMemory, type Preparation, prepareFetch } from './fetch-baseline.js'
+import { FetchCall, type FetchStep } from './fetch-call.js'
 import { changeOf, type Outcome, type Overtaking, storeFetched } from './store-fetched.js'
 
 const NO_NEW_DATA: Outcome = { kind: 'no-new-data' }
@@ -24,7 +24,7 @@ export class FetchWork implements FetchPort {
   private readonly session: KeySession
   private task = 0
   private preparing: AbortController | undefined
-  private basis: Basis | undefined
+  private baseline: Baseline | undefined
   private lock: StorageLock | undefined
   private call: FetchCall | undefined
   /** When the call went out, until it has its first outcome. */
@@ -49,7 +49,7 @@ export class FetchWork implements FetchPort {
       if (signal.aborted) return
       this.preparing = undefined
       if (preparation.type !== 'fetch.prepared') return session.send(preparation)
-      this.basis = preparation.basis
+      this.baseline = preparation.baseline
       session.send({ type: 'fetch.prepared' })
     }
     prepareFetch(session, run, signal, keepLock, done).catch((error: unknown) => session.crash(error))
@@ -61,7 +61,7 @@ export class FetchWork implements FetchPort {
     const { engine } = session
     if (!session.audience.wantsFetch) return session.send({ type: 'fetch.unwanted' })
     const fetcher = engine.fetchers[run.fallback]!
-    const { copy, local } = (this.basis ??= basisInMemory(session))
+    const { copy, local } = (this.baseline ??= baselineInMemory(session))
     engine.counts.fetches++
     this.call = new FetchCall((step) => this.onStep(step, fetcher.name), engine.report)
     this.startTiming(this.call)
@@ -98,7 +98,7 @@ export class FetchWork implements FetchPort {
     }
     const task = ++this.task
     const isWanted = (): boolean => task === this.task
-    storeFetched(session, outcome, run, this.basis!, isWanted).catch((error: unknown) => {
+    storeFetched(session, outcome, run, this.baseline!, isWanted).catch((error: unknown) => {
       if (isWanted()) session.send({ type: run.live ? 'fetch.erred' : 'fetch.failed', parcel: error })
     })
   }
@@ -121,13 +121,13 @@ export class FetchWork implements FetchPort {
 
   /** A retry or a timeout keeps Node running only for a reader that waits for it. */
   reviewTimer(): void {
-    this.timer?.keepAlive(this.session.audience.keepers.size > 0)
+    this.timer?.keepAlive(this.session.audience.fetchSubscribers.size > 0)
   }
 
   abort(): void {
     this.task++
     this.preparing?.abort()
-    this.preparing = this.basis = this.lastOutcome = undefined
+    this.preparing = this.baseline = this.lastOutcome = undefined
     this.releaseLock()
     this.hangUp()
   }
@@ -151,7 +151,7 @@ export class FetchWork implements FetchPort {
     const { session } = this
     const { audience } = session
     this.releaseLock()
-    if (change?.origin === 'source-of-truth') session.reads.takeIn(change.copy, true)
+    if (change?.origin === 'source-of-truth') session.reads.adoptCopy(change.copy, true)
     else if (change) session.keep(change.copy)
     if (change?.cleared) this.refuseWaiting('CLEARED')
     const copy = change?.copy ?? session.latest()
@@ -192,13 +192,13 @@ export class FetchWork implements FetchPort {
 
   refuse(code: 'CLEARED' | 'CANCELLED'): void {
     const { audience } = this.session
-    const keepers = [...audience.keepers]
+    const fetchSubscribers = [...audience.fetchSubscribers]
     const wasWanted = audience.wantsFetch
     audience.releaseFetch()
     const [error, waiting] = this.refuseWaiting(code)
     audience.waiting.clear()
     if (code === 'CANCELLED' && wasWanted) {
-      audience.tell(new Set([...waiting, ...keepers]), { type: 'error', error, origin: 'fetcher' })
+      audience.tell(new Set([...waiting, ...fetchSubscribers]), { type: 'error', error, origin: 'fetcher' })
     }
   }
 
@@ -233,7 +233,7 @@ export class FetchWork implements FetchPort {
     return [error, waiting]
   }
 
-  /** Every open stream hears a fetch's error or its lack of news. */
+  /** Every open stream hears a fetch's error or its `no-new-data`. */
   private emit(response: Response): void {
     const { audience } = this.session
     this.releaseLock()

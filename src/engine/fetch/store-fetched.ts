@@ -1,11 +1,11 @@
-import type { FetchRun } from '../../../machines/key/fetch-run.js'
 import type { KeyEvent } from '../../../machines/key/events.js'
-import { type Change, type Copy, copyOf, type StoredCopy } from '../copy.js'
-import type { Basis } from './fetch-baseline.js'
+import type { FetchRun } from '../../../machines/key/fetch-run.js'
 import type { KeySession } from '../actors/key-session.js'
+import { type Change, type Copy, copyOf, type StoredCopy } from '../copy.js'
 import { readHeld } from '../read/local-copy.js'
 import type { Held } from '../records/records.js'
 import { storageError, writing } from '../records/storage-error.js'
+import type { Baseline } from './fetch-baseline.js'
 
 /** What a fetcher brought, in the network's form. */
 export type Outcome =
@@ -32,7 +32,7 @@ export async function storeFetched(
   session: KeySession,
   outcome: Outcome,
   run: FetchRun,
-  basis: Basis,
+  baseline: Baseline,
   isWanted: () => boolean,
 ): Promise<void> {
   const { engine, id, key } = session
@@ -44,35 +44,35 @@ export async function storeFetched(
   const updatedAt = engine.clock.now()
   const stored: StoredCopy = { local, updatedAt, etag: outcome.kind === 'data' ? outcome.etag : undefined }
 
-  const section = await engine.locks.enter(id)
+  const editLock = await engine.locks.enter(id)
   try {
     if (!isWanted()) return
     let errors: Errors = []
     let unsaved: Copy['unsaved']
-    let confirmed = basis.copy
+    let confirmed = baseline.copy
     try {
-      const overtaken = await findOvertaking(session, run, basis, section)
+      const overtaken = await findOvertaking(session, run, baseline, editLock)
       if (overtaken) return send(overtaken)
-      if (section.error) throw section.error
+      if (editLock.error) throw editLock.error
       if (!isWanted()) return
       if (run.writes === 'overridden' && engine.outbox?.has(id)) {
-        const { base } = (await session.outbox!.view(section))!
+        const { base } = (await session.outbox!.view(editLock))!
         const taken = outcome.kind === 'no-new-data' ? { ...base, updatedAt } : stored
-        errors = await session.outbox!.takeRemote(taken, section)
+        errors = await session.outbox!.takeRemote(taken, editLock)
         const copy = engine.confirmed(await engine.toOutput(engine.detach(taken.local), key), taken)
         return send({ type: 'fetch.stored', pending: false, parcel: changeOf(copy, outcome, run, errors) })
       }
-      if (outcome.kind === 'no-new-data') confirmed = await confirm(session, basis, updatedAt, section)
-      else await source.write(session, source.user ? { ...stored, local: engine.detach(local) } : stored, section)
+      if (outcome.kind === 'no-new-data') confirmed = await confirm(session, baseline, updatedAt, editLock)
+      else await source.write(session, source.user ? { ...stored, local: engine.detach(local) } : stored, editLock)
     } catch (thrown) {
-      if (engine.outbox?.has(id) || (engine.records && basis.outsideChanges !== session.reads.outsideChanges)) {
+      if (engine.outbox?.has(id) || (engine.records && baseline.outsideChanges !== session.reads.outsideChanges)) {
         // What is known here is newer than what was fetched, and the storage cannot say more.
         const error = storageError('STORAGE_WRITE', thrown)
         return send({ type: run.live ? 'fetch.erred' : 'fetch.failed', parcel: error })
       }
       errors = [{ error: storageError('STORAGE_WRITE', thrown), origin: 'source-of-truth' }]
-      // Whatever another store has put there since the fetch began is news.
-      unsaved = { over: basis.local?.stored ?? (await source.read(session).catch(() => undefined)) }
+      // Whatever another store has put there since the fetch began is newer.
+      unsaved = { over: baseline.local?.stored ?? (await source.read(session).catch(() => undefined)) }
     }
 
     if (outcome.kind === 'no-new-data') {
@@ -90,7 +90,7 @@ export async function storeFetched(
     const copy = engine.confirmed(value, stored, unsaved)
     send({ type: 'fetch.stored', pending: false, parcel: changeOf(copy, outcome, run, errors) })
   } finally {
-    section.leave()
+    editLock.leave()
   }
 }
 
@@ -102,7 +102,7 @@ export function changeOf(copy: Copy, outcome: Outcome, { live }: FetchRun, error
 async function findOvertaking(
   session: KeySession,
   run: FetchRun,
-  basis: Basis,
+  baseline: Baseline,
   held: Held,
 ): Promise<KeyEvent | undefined> {
   const { engine, id } = session
@@ -110,31 +110,36 @@ async function findOvertaking(
   const pending = await writing(() => session.outbox?.view(held))
   let removal
   if (pending) {
-    if (run.writes === 'overridden' && pending.writeId === basis.local?.writeId) return undefined
+    if (run.writes === 'overridden' && pending.writeId === baseline.local?.writeId) return undefined
   } else {
     const stamp = (await engine.source.record(id, held))?.stamp
     // A live fetcher's later values were sent after its first, so only pending writes are newer.
     if (run.answered) return undefined
-    if (stamp === undefined && basis.removals !== undefined)
-      removal = await engine.source.log!.since(basis.removals, id)
+    if (stamp === undefined && baseline.removals !== undefined)
+      removal = await engine.source.log!.since(baseline.removals, id)
     // A record that came and was evicted meanwhile leaves no stamp and no removal.
-    const cameAndWent = stamp === undefined && basis.outsideChanges !== session.reads.outsideChanges
-    if (stamp === basis.local?.stamp && !basis.local?.writeId && !removal && !cameAndWent) return undefined
+    const cameAndWent = stamp === undefined && baseline.outsideChanges !== session.reads.outsideChanges
+    if (stamp === baseline.local?.stamp && !baseline.local?.writeId && !removal && !cameAndWent) return undefined
   }
   const { copy } = pending ?? (await readHeld(session, held).catch(() => ({ copy: copyOf(undefined) })))
   const answers =
     copy.pending ||
     (copy.value === undefined
       ? removal === 'cleared' || removal === 'gone'
-      : basis.local !== undefined && !copy.invalidated && (await engine.isValid(copy, session.key)))
+      : baseline.local !== undefined && !copy.invalidated && (await engine.isValid(copy, session.key)))
   const parcel: Overtaking = { copy, origin: 'source-of-truth', cleared: removal === 'cleared' }
   return { type: 'fetch.overtaken', answers, pending: copy.pending, parcel }
 }
 
 /** Restarts the age of what is stored, and gives the copy in memory that the server's answer is about. */
-async function confirm(session: KeySession, basis: Basis, updatedAt: number, held: Held): Promise<Copy | undefined> {
+async function confirm(
+  session: KeySession,
+  baseline: Baseline,
+  updatedAt: number,
+  held: Held,
+): Promise<Copy | undefined> {
   const { source, memory, records } = session.engine
-  const copy = source.exists ? memory.peek(session.id) : (session.latest() ?? basis.copy)
+  const copy = source.exists ? memory.peek(session.id) : (session.latest() ?? baseline.copy)
   if (!source.exists || copy?.unsaved) return copy
   const stored = await source.read(session, held)
   if (stored.local !== undefined && !stored.unconfirmed) {
@@ -144,7 +149,7 @@ async function confirm(session: KeySession, basis: Basis, updatedAt: number, hel
       held,
     )
   }
-  if (copy || records) return copy?.suspect ? undefined : copy
+  if (copy || records) return copy?.needsRecheck ? undefined : copy
   // With no storage only memory can keep the row's age. The row is still served from the source, once validated.
-  return { ...(await readHeld(session, held)).copy, suspect: true }
+  return { ...(await readHeld(session, held)).copy, needsRecheck: true }
 }

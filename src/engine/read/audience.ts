@@ -44,22 +44,22 @@ export class Audience {
   /** Readers who have had `loading` and not yet an outcome. */
   readonly waiting = new Set<Reader>()
   /** Readers who want the fetch to go on. For a live fetcher that outlasts its first outcome. */
-  readonly keepers = new Set<Reader>()
+  readonly fetchSubscribers = new Set<Reader>()
   groups: Group[] = []
   /** A background reader or an actor's `read` wants the fetch, and never leaves. */
   hasBackground = false
   /** An actor's `read` counts as an open stream for as long as the actor runs. */
   hasActorReader = false
   private readonly onResponse: (response: Response) => void
-  private readonly onLeft: (wasLastKeeper: boolean) => void
+  private readonly onLeft: (wasLastSubscriber: boolean) => void
 
-  constructor(onResponse: (response: Response) => void, onLeft: (wasLastKeeper: boolean) => void) {
+  constructor(onResponse: (response: Response) => void, onLeft: (wasLastSubscriber: boolean) => void) {
     this.onResponse = onResponse
     this.onLeft = onLeft
   }
 
   get wantsFetch(): boolean {
-    return this.keepers.size > 0 || this.hasBackground
+    return this.fetchSubscribers.size > 0 || this.hasBackground
   }
 
   /** False for a reader that left while it waited to be let in. */
@@ -76,7 +76,7 @@ export class Audience {
     this.waiting.delete(reader)
     reader.group?.readers.delete(reader)
     reader.audience = reader.group = undefined
-    this.onLeft(this.keepers.delete(reader) && !this.wantsFetch)
+    this.onLeft(this.fetchSubscribers.delete(reader) && !this.wantsFetch)
   }
 
   group(lookup: Lookup): Group {
@@ -95,7 +95,7 @@ export class Audience {
   }
 
   /** Ends a lookup's group, and gives the readers that were still in it. */
-  disband(lookup: Lookup): Set<Reader> {
+  endGroup(lookup: Lookup): Set<Reader> {
     const group = this.group(lookup)
     this.groups = this.groups.filter((other) => other !== group)
     for (const reader of group.readers) reader.group = undefined
@@ -105,7 +105,7 @@ export class Audience {
   awaitFetch(readers: Iterable<Reader>): void {
     const newcomers: Reader[] = []
     for (const reader of readers) {
-      if (reader.kind === 'stream' || reader.kind === 'once') this.keepers.add(reader)
+      if (reader.kind === 'stream' || reader.kind === 'once') this.fetchSubscribers.add(reader)
       else this.hasBackground = true
       if (!this.waiting.has(reader)) newcomers.push(reader)
       // It needs no outcome, and a million refreshes of one slow key must not pile up.
@@ -122,7 +122,7 @@ export class Audience {
   }
 
   releaseFetch(): void {
-    this.keepers.clear()
+    this.fetchSubscribers.clear()
     this.hasBackground = false
   }
 

@@ -1,7 +1,7 @@
 import type { StoreError } from '../../errors/store-error.js'
 import { equal } from '../../plain-data/equal.js'
-import { type Copy, copyOf, type StoredCopy } from '../copy.js'
 import type { KeySession } from '../actors/key-session.js'
+import { type Copy, copyOf, type StoredCopy } from '../copy.js'
 import { type Held, isUnreadable } from '../records/records.js'
 import type { SourceCopy } from '../records/source.js'
 
@@ -31,7 +31,7 @@ export async function readConfirmed(session: KeySession, held?: Held, given?: So
   const stored = given ?? (await engine.source.read(session, held))
   const { local, stamp } = stored
   if (known?.unsaved) {
-    // If what it held could not be read, only a record that is dated later can be taken for news.
+    // If what it held could not be read, only a record that is dated later counts as newer.
     const { over } = known.unsaved
     const isNews = over ? !equal(over.local, local) : stored.updatedAt! > known.updatedAt!
     if (!isNews) return { copy: known, stamp, stored, isOutdated: true }
@@ -62,26 +62,26 @@ export async function readLocal(
   validate = false,
 ): Promise<void> {
   const { engine, id } = session
-  const { local: turnstile } = engine.locks
+  const { local: mutex } = engine.locks
   for (;;) {
-    while (turnstile.busy(id)) await turnstile.busy(id)
+    while (mutex.busy(id)) await mutex.busy(id)
     if (!isWanted()) return
     let { revision } = session
     let local = await readUnlocked(session)
     if (!local) {
-      const section = await engine.locks.enter(id)
+      const editLock = await engine.locks.enter(id)
       try {
-        local = await readHeld(session, section)
+        local = await readHeld(session, editLock)
         // Used at once, or two such reads would each keep finding the other in the lock.
         if (local.copy.pending || local.copy.value === undefined) return isWanted() ? use(local, true) : undefined
         revision = session.revision
       } finally {
-        section.leave()
+        editLock.leave()
       }
     }
     const isValid = !validate || local.copy.value === undefined || (await engine.isValid(local.copy, session.key))
     if (!isWanted()) return
-    if (revision === session.revision && !turnstile.busy(id)) return use(local, isValid)
+    if (revision === session.revision && !mutex.busy(id)) return use(local, isValid)
   }
 }
 

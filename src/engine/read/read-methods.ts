@@ -1,10 +1,10 @@
 import type { DataResponse, ReadPolicy } from '../../../machines/read-response.js'
-import { aBoolean, checkOptions, isObject, oneOf, type Rule } from '../../options/check-options.js'
 import { keyId } from '../../keys/key-id.js'
+import { aBoolean, checkOptions, isObject, oneOf, type Rule } from '../../options/check-options.js'
 import type { GetOptions, Store, StreamOptions } from '../../store/store.js'
 import { createStream, type Sink } from '../../streams/stream.js'
-import type { Reader, Response } from './audience.js'
 import type { Engine } from '../engine.js'
+import type { Reader, Response } from './audience.js'
 
 export const aPolicy: Rule = /* @__PURE__ */ oneOf('cached', 'skip-memory', 'fresh', 'local-only')
 export const aSignal: Rule = ['an AbortSignal', (value) => isObject(value) && 'aborted' in value]
@@ -68,7 +68,7 @@ export function readMethods(
       }
       // A valid memory hit leaves the chart nothing to decide, so it wakes no actor.
       const copy = traits.hasValidator || options?.refresh || underWay.touches(id) ? undefined : memory.get(id)
-      if (!copy || copy.pending || copy.suspect || engine.isStale(copy))
+      if (!copy || copy.pending || copy.needsRecheck || engine.isStale(copy))
         return readOnce(engine, id, 'cached', valueOf, options)
       engine.counts.hits++
       return Promise.resolve(copy.value)

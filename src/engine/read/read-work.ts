@@ -2,9 +2,9 @@ import type { Lookup } from '../../../machines/key/lookup.js'
 import type { ReadWork as ReadPort } from '../../../machines/key/work.js'
 import { closedError } from '../../errors/store-error.js'
 import { equal } from '../../plain-data/equal.js'
-import { noDataError, type Reader, type Response } from './audience.js'
-import type { Change, Copy } from '../copy.js'
 import type { KeySession } from '../actors/key-session.js'
+import type { Change, Copy } from '../copy.js'
+import { noDataError, type Reader, type Response } from './audience.js'
 import { type Local, readLocal } from './local-copy.js'
 
 interface Recheck {
@@ -25,15 +25,15 @@ export class ReadWork implements ReadPort {
   }
 
   admit(reader: Reader, lookup: Lookup): void {
-    if (this.letIn(reader)) this.session.audience.join(reader, lookup)
+    if (this.addReader(reader)) this.session.audience.join(reader, lookup)
   }
 
   admitToFetch(reader: Reader): void {
-    if (this.letIn(reader)) this.session.audience.awaitFetch([reader])
+    if (this.addReader(reader)) this.session.audience.awaitFetch([reader])
     this.session.fetches.reviewTimer()
   }
 
-  letIn(reader: Reader): boolean {
+  addReader(reader: Reader): boolean {
     if (!this.session.audience.admit(reader)) return false
     this.session.wake()
     if (reader.kind !== 'background') this.session.watchSource()
@@ -50,7 +50,7 @@ export class ReadWork implements ReadPort {
     let copy = engine.memory.get(id) ?? (engine.source.exists ? undefined : engine.outbox?.viewNow(id))
     // What the server has just confirmed is served even if memory would not keep it.
     if (policy === 'after-no-news' && !engine.source.exists) copy ??= this.session.shown
-    const isHit = copy !== undefined && !copy.suspect && (copy.value !== undefined || copy.pending)
+    const isHit = copy !== undefined && !copy.needsRecheck && (copy.value !== undefined || copy.pending)
     if (policy === 'cached' || policy === 'local-only') engine.counts[isHit ? 'hits' : 'misses']++
     this.session.send(isHit ? this.finding('cache.hit', copy!) : { type: 'cache.missed' })
   }
@@ -84,7 +84,7 @@ export class ReadWork implements ReadPort {
     let copy = this.found!
     this.found = undefined
     if (place === 'memory') session.shown = copy
-    else copy = this.takeIn(copy, false)
+    else copy = this.adoptCopy(copy, false)
     this.tellGroup(lookup, session.responseTo({ copy, origin: place === 'memory' ? 'cache' : 'source-of-truth' }))
   }
 
@@ -99,7 +99,7 @@ export class ReadWork implements ReadPort {
   handToFetch(lookup: Lookup, served: boolean): void {
     const { audience } = this.session
     this.found = undefined
-    audience.awaitFetch(audience.disband(lookup))
+    audience.awaitFetch(audience.endGroup(lookup))
     if (lookup.once && served) audience.awaitFetch([{ kind: 'background', policy: 'fresh' }])
     this.session.fetches.reviewTimer()
   }
@@ -107,7 +107,7 @@ export class ReadWork implements ReadPort {
   finish(lookup: Lookup): void {
     const { audience } = this.session
     this.found = undefined
-    for (const reader of audience.disband(lookup)) {
+    for (const reader of audience.endGroup(lookup)) {
       if (reader.kind === 'once') audience.refuse(reader, reader.failure ? reader.failure.error : noDataError())
     }
   }
@@ -134,7 +134,7 @@ export class ReadWork implements ReadPort {
     for (const { error, origin } of errors) audience.tell(audience.streams, { type: 'error', error, origin })
     if (!copy) return
     const before = { ...session.latest() }
-    this.takeIn(copy, true)
+    this.adoptCopy(copy, true)
     if (copy.pending || before.value === undefined || before.pending) return
     const isCleared = copy.value === undefined
     if (!isCleared && (!copy.invalidated || before.invalidated)) return
@@ -176,7 +176,7 @@ export class ReadWork implements ReadPort {
    * Makes what was read the key's latest state. If it differs from what the other readers have, someone outside has
    * changed it, and they hear it too. An equal value keeps the object that they hold.
    */
-  takeIn(found: Copy, wasNoticed: boolean): Copy {
+  adoptCopy(found: Copy, wasNoticed: boolean): Copy {
     const { session } = this
     const { audience, engine } = session
     const before = session.latest()
@@ -185,7 +185,7 @@ export class ReadWork implements ReadPort {
     const inMemory = engine.memory.peek(session.id)
     if (inMemory && inMemory === before && isSame && before.pending === copy.pending) {
       // Reading a value again must not restart its time in memory.
-      session.shown = Object.assign(inMemory, copy, { suspect: false })
+      session.shown = Object.assign(inMemory, copy, { needsRecheck: false })
     } else session.keep(copy)
     if (copy.invalidated) engine.recent?.delete(session.id)
     if (isSame && (before?.pending ?? false) === copy.pending) return copy

@@ -3,13 +3,13 @@ import { escapeName, type Held, type Records } from './records.js'
 import { writing } from './storage-error.js'
 
 /** A key's edit lock, held within this store and, unless `error` says why not, in the storage. */
-export interface Section extends Held {
+export interface EditLock extends Held {
   readonly error?: unknown
   readonly leave: () => void
 }
 
 /** Lets one piece of work at a time run for each name, in the order asked. */
-export class Turnstile {
+export class KeyedMutex {
   private readonly last = new Map<string, Promise<void>>()
 
   /** Resolves when those who have asked so far are through. `undefined` if nobody has. */
@@ -45,7 +45,7 @@ export class Turnstile {
 
 /** A key's three locks. The edit lock guards every change to its records, and is never held across the network. */
 export class KeyLocks {
-  readonly local = new Turnstile()
+  readonly local = new KeyedMutex()
   private readonly records: Records | undefined
   private readonly releasing = new Set<Promise<void>>()
 
@@ -53,8 +53,8 @@ export class KeyLocks {
     this.records = records
   }
 
-  /** Never rejects, so that a reader of a read-only folder still gets its turn within this store. */
-  async enter(id: string): Promise<Section> {
+  /** Never rejects, so that a reader of a read-only folder still gets the lock within this store. */
+  async enter(id: string): Promise<EditLock> {
     const leaveLocal = await this.local.enter(id)
     if (!this.records) return { leave: leaveLocal }
     try {
@@ -67,12 +67,12 @@ export class KeyLocks {
 
   /** Runs a change under the edit lock. */
   async edit<T>(id: string, work: (held: Held) => Promise<T>): Promise<T> {
-    const section = await this.enter(id)
+    const editLock = await this.enter(id)
     try {
-      if (section.error) throw section.error
-      return await work(section)
+      if (editLock.error) throw editLock.error
+      return await work(editLock)
     } finally {
-      section.leave()
+      editLock.leave()
     }
   }
 

@@ -1,6 +1,6 @@
+import { messageOf, StoreError } from '../../errors/store-error.js'
 import { isObject } from '../../options/check-options.js'
 import type { ChangeOptions, StorageAdapter, StorageLock } from '../../storage/storage-adapter.js'
-import { messageOf, StoreError } from '../../errors/store-error.js'
 
 /** The layout of our records. A record of a higher format is left untouched. */
 export const FORMAT = 1

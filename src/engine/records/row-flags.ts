@@ -4,7 +4,7 @@ import type { Clock } from '../../time/clock.js'
 const MOST_KEYS_REMEMBERED = 10_000
 
 /** What a store remembers about the rows of the user's source of truth that have no record in a storage. */
-export class Marks {
+export class RowFlags {
   /** Keys whose row is stale, or is still there only because the source of truth cannot delete. */
   readonly byKey = new Map<string, 'invalidated' | 'gone'>()
   /** The filter of each `invalidateAll`, since a source of truth cannot be listed. */

@@ -1,13 +1,13 @@
-import type { Clock } from '../../time/clock.js'
 import { StoreError } from '../../errors/store-error.js'
-import type { SourceOfTruth } from '../../store/store-options.js'
 import { checkValue } from '../../plain-data/check-value.js'
+import type { SourceOfTruth } from '../../store/store-options.js'
+import type { Clock } from '../../time/clock.js'
 import type { StoredCopy } from '../copy.js'
 import { inBatches } from '../in-batches.js'
-import { Marks } from './row-flags.js'
+import type { Settings } from '../settings.js'
 import { type Held, isNewer, NewerRecord, type Records, uniqueId, type Versioned } from './records.js'
 import { RemovalLog } from './removal-log.js'
-import type { Settings } from '../settings.js'
+import { RowFlags } from './row-flags.js'
 import { reading, writing } from './storage-error.js'
 
 /** What `storage` holds for a key. With the user's source of truth it has everything but the value. */
@@ -42,7 +42,7 @@ export class Source {
   /** A collection sets this, to give the round that a key's record is to name. */
   roundOf: ((key: unknown) => Promise<number | undefined> | undefined) | undefined
   private readonly records: Records | undefined
-  private readonly marks: Marks
+  private readonly rowFlags: RowFlags
   private readonly migrate: Settings['migrate']
 
   constructor(settings: Settings, records: Records | undefined, clock: Clock, report: (error: unknown) => void) {
@@ -50,7 +50,7 @@ export class Source {
     this.records = records
     this.exists = Boolean(this.user ?? records)
     this.log = records && new RemovalLog(records, report)
-    this.marks = new Marks(clock)
+    this.rowFlags = new RowFlags(clock)
     this.migrate = settings.migrate
   }
 
@@ -78,7 +78,7 @@ export class Source {
 
   /** The rest of `read`, for a caller that has the record. */
   async readWith({ id, key }: Place, record: StoredValue | undefined): Promise<SourceCopy> {
-    const { user, records, marks } = this
+    const { user, records, rowFlags } = this
     if (!user) {
       if (record?.local === undefined) return record ?? { local: undefined }
       // A tag names the server's bytes, but an upgraded value is no longer what they would convert to.
@@ -88,14 +88,14 @@ export class Source {
         : { ...record, etag: undefined, local: await this.upgrade(record.local, record.version) }
     }
     return reading(async () => {
-      const isGone = record ? record.gone : marks.byKey.get(id) === 'gone'
+      const isGone = record ? record.gone : rowFlags.byKey.get(id) === 'gone'
       const local = (isGone ? undefined : await user.read(key)) ?? undefined
       if (local === undefined) return { local, stamp: record?.stamp, unconfirmed: record?.unconfirmed }
       const theirs = (await user.updatedAt?.(key)) ?? undefined
       const times = [theirs, record?.updatedAt].filter((time) => time !== undefined).map(Number)
       const invalidated = record
         ? record.invalidated
-        : marks.isInvalidated(id, key) || (await this.log?.read())?.invalidatedAll
+        : rowFlags.isInvalidated(id, key) || (await this.log?.read())?.invalidatedAll
       return { ...record, local, invalidated, updatedAt: times.length > 0 ? Math.max(...times) : undefined }
     })
   }
@@ -123,12 +123,12 @@ export class Source {
 
   /** The half of `write` that goes to the storage. It follows the row, so that a new tag never names an old value. */
   writeRecord({ id, key }: Place, copy: StoredCopy, held: Held, unconfirmed = false): Promise<void> {
-    const { user, records, marks } = this
+    const { user, records, rowFlags } = this
     const gone = copy.local === undefined && user !== undefined && !user.delete
     return writing(async () => {
-      if (user) marks.renew(id)
+      if (user) rowFlags.renew(id)
       if (!records) {
-        if (user && (gone || copy.invalidated)) marks.byKey.set(id, gone ? 'gone' : 'invalidated')
+        if (user && (gone || copy.invalidated)) rowFlags.byKey.set(id, gone ? 'gone' : 'invalidated')
         return
       }
       if (copy.local === undefined && !gone && !unconfirmed) return this.deleteRecord(id, 'gone', held)
@@ -150,7 +150,7 @@ export class Source {
   }
 
   invalidate({ id }: Place, held: Held): Promise<void> {
-    const { user, records, marks } = this
+    const { user, records, rowFlags } = this
     return writing(async () => {
       const record = await this.record(id, held)
       if (records && (record || user)) {
@@ -160,13 +160,13 @@ export class Source {
           held,
           Boolean(user),
         )
-      } else if (user && !marks.byKey.has(id)) marks.byKey.set(id, 'invalidated')
+      } else if (user && !rowFlags.byKey.has(id)) rowFlags.byKey.set(id, 'invalidated')
     })
   }
 
   /** Marks the rows that cannot be listed, and gives the ids of the records that can. */
   async beginInvalidating(filter: ((key: unknown) => boolean) | undefined): Promise<string[]> {
-    if (this.user) this.marks.sweep(filter)
+    if (this.user) this.rowFlags.sweep(filter)
     if (this.user && !filter) await writing(() => this.log?.change(() => ({ invalidatedAll: true })))
     return writing(() => this.records?.names('values') ?? [])
   }
@@ -181,7 +181,7 @@ export class Source {
     return writing(async () => {
       await this.record(place.id, held)
       await this.writeRow(place, undefined)
-      this.marks.byKey.delete(place.id)
+      this.rowFlags.byKey.delete(place.id)
       await this.deleteRecord(place.id, 'cleared', held)
     })
   }
@@ -191,7 +191,7 @@ export class Source {
     const { user, records } = this
     return writing(async () => {
       await user?.deleteAll?.()
-      this.marks.byKey.clear()
+      this.rowFlags.byKey.clear()
       if (!records) return
       await this.log?.add('cleared', '*', { invalidatedAll: false })
       const older: string[] = []

@@ -1,7 +1,7 @@
-import { isObject } from '../../options/check-options.js'
 import { inBatches } from '../../engine/in-batches.js'
 import { type Held, type Records, uniqueId } from '../../engine/records/records.js'
-import { isWrite, type Ledger, type QueuedWrite } from './write-queue.js'
+import { isObject } from '../../options/check-options.js'
+import { isWrite, type QueuedWrite, type WriteQueue } from './write-queue.js'
 
 /** The writes numbered `from` up to `to`, each in a record of its own. */
 interface Spill {
@@ -10,31 +10,31 @@ interface Spill {
   readonly to: number
 }
 
-export interface StoredLedger extends Ledger {
+export interface StoredQueue extends WriteQueue {
   readonly version: number
   /** Where the first of `writes` are kept. */
   readonly spill?: Spill | undefined
 }
 
-/** A ledger's own record holds this many of the newest writes, so a long queue costs no more for each write. */
+/** A queue's own record holds this many of the newest writes, so a long queue costs no more for each write. */
 const WRITES_INLINE = 2
 
-const isWhole = ({ writes, base, spill }: StoredLedger): boolean =>
+const isWhole = ({ writes, base, spill }: StoredQueue): boolean =>
   Array.isArray(writes) &&
   writes.length > 0 &&
   writes.every(isWrite) &&
   isObject(base) &&
   (!spill || spill.to >= spill.from)
 
-/** How many writes a ledger has, given its own record. */
-export function countOf({ writes, spill }: StoredLedger): number {
+/** How many writes a queue has, given its own record. */
+export function countOf({ writes, spill }: StoredQueue): number {
   return writes.length + (spill ? spill.to - spill.from : 0)
 }
 
-/** Keeps the ledgers, in the storage or else in memory. Callers hold the key's edit lock. */
-export class LedgerStore {
+/** Keeps the queues, in the storage or else in memory. Callers hold the key's edit lock. */
+export class QueueStore {
   private readonly records: Records | undefined
-  private readonly volatile = new Map<string, StoredLedger>()
+  private readonly volatile = new Map<string, StoredQueue>()
   private readonly report: (error: unknown) => void
 
   constructor(records: Records | undefined, report: (error: unknown) => void) {
@@ -46,18 +46,18 @@ export class LedgerStore {
     return this.records ? this.records.names('outbox') : [...this.volatile.keys()]
   }
 
-  peek(id: string): StoredLedger | undefined {
+  peek(id: string): StoredQueue | undefined {
     return this.volatile.get(id)
   }
 
-  /** The ledger's own record, which has only its newest writes. This alone needs no lock. */
-  async head(id: string, held?: Held): Promise<StoredLedger | undefined> {
+  /** The queue's own record, which has only its newest writes. This alone needs no lock. */
+  async head(id: string, held?: Held): Promise<StoredQueue | undefined> {
     const { records } = this
     return records ? records.read(records.path('outbox', id), isWhole, held) : this.volatile.get(id)
   }
 
-  /** `known` is the ledger as last seen, whose spilled writes need not be read again. */
-  async load(id: string, held: Held, known?: StoredLedger): Promise<StoredLedger | undefined> {
+  /** `known` is the queue as last seen, whose spilled writes need not be read again. */
+  async load(id: string, held: Held, known?: StoredQueue): Promise<StoredQueue | undefined> {
     const head = await this.head(id, held)
     if (!head?.spill) return head
     const { run, from, to } = head.spill
@@ -73,29 +73,29 @@ export class LedgerStore {
     })
     const writes = [...spilled.filter((write) => write !== undefined), ...head.writes]
     if (!spilled.includes(undefined)) return { ...head, writes }
-    // A damaged one has been set aside. The others close ranks, and the attempts were perhaps its own.
+    // Saves the queue without the damaged write, which has been set aside. The last error may have been that write's.
     const error = spilled[0] && head.error
     return this.save(id, { ...head, writes: [] }, { ...head, writes, error }, held, head.version)
   }
 
   async save(
     id: string,
-    before: StoredLedger | undefined,
-    ledger: Ledger,
+    before: StoredQueue | undefined,
+    queue: WriteQueue,
     held: Held,
     version?: number,
-  ): Promise<StoredLedger> {
+  ): Promise<StoredQueue> {
     const { records } = this
-    const { writes } = ledger
+    const { writes } = queue
     const spill = records && (await this.spill(id, before, writes, held, version ?? records.version))
-    const saved = { ...ledger, version: version ?? records?.version ?? 0, spill }
+    const saved = { ...queue, version: version ?? records?.version ?? 0, spill }
     if (!records) return (this.volatile.set(id, saved), saved)
     await records.write(records.path('outbox', id), { ...saved, writes: writes.slice(-WRITES_INLINE) }, held, true)
     await this.dropSpill(id, before?.spill, spill, held)
     return saved
   }
 
-  async delete(id: string, before: StoredLedger | undefined, held: Held): Promise<void> {
+  async delete(id: string, before: StoredQueue | undefined, held: Held): Promise<void> {
     const { records } = this
     if (!records) return void this.volatile.delete(id)
     await records.delete(records.path('outbox', id), held, true)
@@ -105,7 +105,7 @@ export class LedgerStore {
   /** Writes out all but the newest writes, going on from the records that are there already where it can. */
   private async spill(
     id: string,
-    before: StoredLedger | undefined,
+    before: StoredQueue | undefined,
     writes: readonly QueuedWrite[],
     held: Held,
     version: number,
@@ -127,7 +127,7 @@ export class LedgerStore {
     return { run, from, to: from + count }
   }
 
-  /** Nothing refers to these records any more, so a failure only leaves litter. */
+  /** Nothing refers to these records any more, so a failure only wastes space. */
   private async dropSpill(id: string, old: Spill | undefined, now: Spill | undefined, held: Held): Promise<void> {
     if (!old) return
     const length = (now?.run === old.run ? now.from : old.to) - old.from

@@ -1,5 +1,5 @@
 import { messageOf, StoreError } from '../../errors/store-error.js'
-import { WriteRejected, type WriteError } from '../../errors/write-outcomes.js'
+import { type WriteError, WriteRejected } from '../../errors/write-outcomes.js'
 
 /** What is kept of an error. The rest may be unstorable, or hold a request's credentials. */
 export interface StoredError {

@@ -25,7 +25,7 @@ export interface Base extends StoredCopy {
 }
 
 /** A key's pending writes. It is replaced as a whole, so every step in their life is atomic. */
-export interface Ledger {
+export interface WriteQueue {
   /** Oldest first, each made from the one before. The last is the key's value. */
   readonly writes: readonly QueuedWrite[]
   /** The last confirmed value. */
@@ -40,7 +40,7 @@ export interface Ledger {
   readonly retried?: string | undefined
 }
 
-export function newLedger(base: Base, writes: readonly QueuedWrite[], conflicts = 0): Ledger {
+export function newQueue(base: Base, writes: readonly QueuedWrite[], conflicts = 0): WriteQueue {
   const { local, updatedAt, etag, invalidated, asSent, edited, hasOthersChanges } = base
   return {
     writes,
@@ -59,7 +59,7 @@ export function newLedger(base: Base, writes: readonly QueuedWrite[], conflicts 
 }
 
 /** The value, in stored form, that the write at this index was made from. */
-export function madeFrom({ writes, base }: Ledger, index: number): unknown {
+export function madeFrom({ writes, base }: WriteQueue, index: number): unknown {
   return index > 0 ? writes[index - 1]!.local : base.edited === undefined ? base.local : base.edited
 }
 
@@ -74,8 +74,8 @@ export function coalesce(writes: readonly QueuedWrite[]): readonly QueuedWrite[]
   return [{ ...writes.at(-1)!, isEdit, covers: writes.flatMap(idsOf).slice(0, -1) }]
 }
 
-/** How much longer `RetryAfter` holds the key. A clock that was set back voids the hold, which could else last for years. */
-export function holdLeft({ hold }: Ledger, now: number): number {
+/** How much longer `RetryAfter` blocks the key. A clock that was set back ends the wait, which could else last for years. */
+export function retryAfterLeft({ hold }: WriteQueue, now: number): number {
   return hold && now >= hold.at ? Math.max(0, hold.at + hold.ms - now) : 0
 }
 

@@ -2,9 +2,9 @@ import type { Path } from '../../edits/merge.js'
 import type { Engine } from '../../engine/engine.js'
 import { inBatches } from '../../engine/in-batches.js'
 import { type Held, isUnreadable, NewerRecord, splitName } from '../../engine/records/records.js'
-import { isWrite, type QueuedWrite } from '../queue/write-queue.js'
 import { errorOf, type StoredError, storedErrorOf } from '../queue/stored-error.js'
 import { upgradeWrite } from '../queue/upgrade-write.js'
+import { isWrite, type QueuedWrite } from '../queue/write-queue.js'
 
 export interface Rejection {
   readonly write: QueuedWrite

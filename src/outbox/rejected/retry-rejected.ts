@@ -1,10 +1,10 @@
-import { aFunction, aName, checkOption } from '../../options/check-options.js'
 import type { Path } from '../../edits/merge.js'
 import { readOnce } from '../../engine/read/read-methods.js'
 import { reading } from '../../engine/records/storage-error.js'
-import { keyOf } from '../../keys/key-id.js'
-import type { WaitOptions, WriteResult } from '../../store/mutable-store.js'
 import { StoreError } from '../../errors/store-error.js'
+import { keyOf } from '../../keys/key-id.js'
+import { aFunction, aName, checkOption } from '../../options/check-options.js'
+import type { WaitOptions, WriteResult } from '../../store/mutable-store.js'
 import type { Outbox } from '../outbox.js'
 
 /** A rejected write, with its values in the readers' form. */

@@ -2,21 +2,21 @@ import { notReplaced } from '../../edits/changes.js'
 import type { Path } from '../../edits/merge.js'
 import { type Held, isNewer } from '../../engine/records/records.js'
 import type { KeyOutbox } from '../key-outbox.js'
-import { type Ledger, madeFrom, oldestFirst } from '../queue/write-queue.js'
+import { madeFrom, oldestFirst, type WriteQueue } from '../queue/write-queue.js'
 
 /**
- * Notes, in the key's earlier rejected writes, which of their fields the ledger's oldest write has replaced. With the
+ * Notes, in the key's earlier rejected writes, which of their fields the queue's oldest write has replaced. With the
  * server's version `shown`, only the changes that are in it count.
  */
 export async function markSuperseded(
   { outbox, session }: KeyOutbox,
-  ledger: Ledger,
+  queue: WriteQueue,
   held: Held,
   shown?: unknown,
 ): Promise<void> {
   const { rejected, edits } = outbox
   const { id, key } = session
-  const confirmed = ledger.writes[0]!
+  const confirmed = queue.writes[0]!
   const changedSince = (from: unknown): Promise<Path[]> => edits.changedPaths(key, from, confirmed.local)
   for (const writeId of rejected.writeIdsOf(id)) {
     const rejection = await rejected
@@ -29,7 +29,7 @@ export async function markSuperseded(
       notReplaced(before, notReplaced(await changedSince(from), shown ? await changedSince(shown) : []))
     // Writes that went as one may include older ones, whose changes the rejected write had met already.
     const older = confirmed.covers && remote ? await keptSince(remote) : []
-    const unreplaced = [...new Set([...(await keptSince(madeFrom(ledger, 0))), ...older])]
+    const unreplaced = [...new Set([...(await keptSince(madeFrom(queue, 0))), ...older])]
     if (unreplaced.length < before.length) await rejected.add(id, { ...rejection, unreplaced }, held)
   }
 }

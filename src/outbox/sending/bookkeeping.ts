@@ -1,11 +1,11 @@
 import type { Engine } from '../../engine/engine.js'
-import { Turnstile } from '../../engine/records/key-locks.js'
+import { KeyedMutex } from '../../engine/records/key-locks.js'
 import { keyOf } from '../../keys/key-id.js'
 import type { Bookkeeper } from '../../store/mutable-store.js'
 
 /** Calls the user's bookkeeper, in order for each key. What it throws is reported, and changes nothing else. */
 export class Bookkeeping {
-  private readonly turnstile = new Turnstile()
+  private readonly mutex = new KeyedMutex()
   private readonly engine: Engine
   private readonly bookkeeper: Bookkeeper<unknown>
 
@@ -28,15 +28,15 @@ export class Bookkeeping {
 
   /** Resolves when it has heard all that it was told of the key so far. */
   heard(id: string): Promise<void> | undefined {
-    return this.turnstile.busy(id)
+    return this.mutex.busy(id)
   }
 
   async clearAll(): Promise<void> {
-    await this.turnstile.idle()
+    await this.mutex.idle()
     await this.call('', () => this.bookkeeper.clearAll())
   }
 
   private call(id: string, call: (key: unknown) => unknown): Promise<unknown> {
-    return this.turnstile.run(id, async () => call(keyOf(id))).catch(this.engine.report)
+    return this.mutex.run(id, async () => call(keyOf(id))).catch(this.engine.report)
   }
 }

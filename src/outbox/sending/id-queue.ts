@@ -1,5 +1,5 @@
 /** Ids in order of arrival, each at most once, with O(1) removal from anywhere. */
-export class Line {
+export class IdQueue {
   private readonly ids = new Set<string>()
   /** A new iterator would walk past all the removed entries again, so one is kept. It is never run to its end. */
   private front = this.ids.values()

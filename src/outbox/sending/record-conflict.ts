@@ -1,13 +1,13 @@
 import { keptFrom } from '../../edits/own-changes.js'
 import { type Held, uniqueId } from '../../engine/records/records.js'
-import { guarded } from '../../streams/stream.js'
-import { equal } from '../../plain-data/equal.js'
 import { type WriteConflict, WriteRejected } from '../../errors/write-outcomes.js'
-import { type Attempt, behindOldest, ifStillOldest, remoteOf } from './attempt.js'
+import { equal } from '../../plain-data/equal.js'
+import { guarded } from '../../streams/stream.js'
 import type { KeyOutbox } from '../key-outbox.js'
-import { coalesce, idsOf, type Ledger, madeFrom, newLedger, type QueuedWrite } from '../queue/write-queue.js'
+import { coalesce, idsOf, madeFrom, newQueue, type QueuedWrite, type WriteQueue } from '../queue/write-queue.js'
 import type { Rejection } from '../rejected/rejected-list.js'
 import { markSuperseded } from '../rejected/supersede.js'
+import { type Attempt, behindOldest, ifStillOldest, remoteOf } from './attempt.js'
 
 /** What the resolver made of one write. The values are in the readers' form. */
 interface Step {
@@ -26,19 +26,19 @@ interface Step {
  * resolver may ask a person, so it runs outside the lock, and again for any write that was accepted meanwhile.
  */
 export async function recordConflict(
-  box: KeyOutbox,
+  keyOutbox: KeyOutbox,
   attempt: Attempt,
   conflict: WriteConflict,
   isWanted: () => boolean,
 ): Promise<void> {
-  const { outbox, session } = box
+  const { outbox, session } = keyOutbox
   const { engine, id, key } = session
   const { edits } = outbox
-  const { asSent, hasOthersChanges } = attempt.ledger.base
-  const remote = await remoteOf(box, conflict)
-  const from = madeFrom(attempt.ledger, 0)
+  const { asSent, hasOthersChanges } = attempt.queue.base
+  const remote = await remoteOf(keyOutbox, conflict)
+  const from = madeFrom(attempt.queue, 0)
   // What the server made of the author's earlier writes is part of the base, unless others' changes are mixed in.
-  const start = hasOthersChanges ? from : attempt.ledger.base.local
+  const start = hasOthersChanges ? from : attempt.queue.base.local
   const base = await engine.fromStored(start, key)
   const ownChanges = [
     ...(asSent || hasOthersChanges ? [keptFrom(edits.lens.get(base))] : []),
@@ -77,32 +77,32 @@ export async function recordConflict(
     }
   }
 
-  async function commitIfAllResolved(ledger: Ledger, held: Held): Promise<QueuedWrite[]> {
-    const writes = [ledger.writes[0]!, ...behindOldest(box, ledger)]
+  async function commitIfAllResolved(queue: WriteQueue, held: Held): Promise<QueuedWrite[]> {
+    const writes = [queue.writes[0]!, ...behindOldest(keyOutbox, queue)]
     const outdated = steps.findIndex(({ write }, at) => !equal(write, writes[at]))
     if (outdated >= 0) steps.length = outdated
     if (steps.length < writes.length || !isWanted()) return writes.slice(steps.length)
     const merged = steps.flatMap(({ write, outcome }, at) => {
       if ('local' in outcome) return { ...write, ...outcome, writeId: uniqueId(), covers: idsOf(write) }
       const attempts = at === 0 ? attempt.number : 0
-      rejections.push({ write, attempts, ...outcome, base: madeFrom({ ...ledger, writes }, at), remote: remote.local })
+      rejections.push({ write, attempts, ...outcome, base: madeFrom({ ...queue, writes }, at), remote: remote.local })
       return []
     })
-    const conflicts = rejections[0]?.write === steps[0]!.write ? 1 : ledger.conflicts + 1
-    const next = newLedger(remote, outbox.options.coalesce === false ? merged : coalesce(merged), conflicts)
+    const conflicts = rejections[0]?.write === steps[0]!.write ? 1 : queue.conflicts + 1
+    const next = newQueue(remote, outbox.options.coalesce === false ? merged : coalesce(merged), conflicts)
     // What an earlier attempt has changed is no part of the merged write.
     if (attempt.number > 1 && remote.local && 'local' in steps[0]!.outcome)
-      await markSuperseded(box, ledger, held, remote.local).catch(engine.report)
-    await box.publish(next, rejections, held)
+      await markSuperseded(keyOutbox, queue, held, remote.local).catch(engine.report)
+    await keyOutbox.publish(next, rejections, held)
     return []
   }
 
   while (isWanted()) {
-    const unresolved = (await ifStillOldest(box, attempt, commitIfAllResolved)) ?? []
+    const unresolved = (await ifStillOldest(keyOutbox, attempt, commitIfAllResolved)) ?? []
     if (unresolved.length === 0) break
     for (const write of unresolved) steps.push(await resolve(write))
   }
   for (const { error } of rejections) guarded(engine.report, () => outbox.updater.onFailure?.(error, key))
   await outbox.bookkeeping?.heard(id)
-  box.answerRejected(rejections)
+  keyOutbox.answerRejected(rejections)
 }

@@ -2,33 +2,33 @@ import { type Clock, startTimer, type Timer } from '../../time/clock.js'
 
 /** The store's one timer. It serves the back-off and the end of every `RetryAfter`, and never keeps Node running. */
 export class RetryTimer {
-  /** When each held key may be tried again. */
-  readonly holds = new Map<string, number>()
+  /** When each key that got a `RetryAfter` may be tried again. */
+  readonly blockedUntil = new Map<string, number>()
   private readonly clock: Clock
   private readonly onFired: (released: string[]) => void
   private timer: Timer | undefined
   private dueAt = Infinity
   private backoffAt = Infinity
-  private firstHoldAt = Infinity
+  private firstUnblockAt = Infinity
 
   constructor(clock: Clock, onFired: (released: string[]) => void) {
     this.clock = clock
     this.onFired = onFired
   }
 
-  hold(id: string, ms: number): void {
+  block(id: string, ms: number): void {
     const until = this.clock.now() + ms
-    this.holds.set(id, until)
-    this.firstHoldAt = Math.min(this.firstHoldAt, until)
+    this.blockedUntil.set(id, until)
+    this.firstUnblockAt = Math.min(this.firstUnblockAt, until)
   }
 
   /** A back-off that is running goes on; `delay` starts one, and `undefined` means that none is needed. */
   set(delay: number | undefined): void {
     const now = this.clock.now()
     if (delay !== undefined && this.backoffAt === Infinity) this.backoffAt = now + delay
-    // Each firing looks at every hold, so many holds are released in batches.
-    const holdAt = Math.max(this.firstHoldAt, now + Math.floor(this.holds.size / 100))
-    const dueAt = Math.min(this.backoffAt, holdAt)
+    // Each firing looks at every blocked key, so many are released in batches.
+    const unblockAt = Math.max(this.firstUnblockAt, now + Math.floor(this.blockedUntil.size / 100))
+    const dueAt = Math.min(this.backoffAt, unblockAt)
     if (dueAt >= this.dueAt) return
     this.timer?.cancel()
     this.dueAt = dueAt
@@ -37,7 +37,7 @@ export class RetryTimer {
 
   stop(): void {
     this.timer?.cancel()
-    this.dueAt = this.backoffAt = this.firstHoldAt = Infinity
+    this.dueAt = this.backoffAt = this.firstUnblockAt = Infinity
   }
 
   private fire(): void {
@@ -45,9 +45,9 @@ export class RetryTimer {
     const now = Math.max(this.clock.now(), this.dueAt)
     const released: string[] = []
     this.stop()
-    for (const [id, until] of this.holds) {
-      if (until > now) this.firstHoldAt = Math.min(this.firstHoldAt, until)
-      else if (this.holds.delete(id)) released.push(id)
+    for (const [id, until] of this.blockedUntil) {
+      if (until > now) this.firstUnblockAt = Math.min(this.firstUnblockAt, until)
+      else if (this.blockedUntil.delete(id)) released.push(id)
     }
     this.onFired(released)
   }

@@ -1,11 +1,11 @@
 import type { TurnOutcome } from '../../../machines/key/work.js'
 import type { RegistryEvent } from '../../../machines/registry/events.js'
 import type { SendingWork } from '../../../machines/registry/work.js'
-import type { Timer } from '../../time/clock.js'
-import { backoff } from '../../time/backoff.js'
 import type { Engine } from '../../engine/engine.js'
 import type { SyncOptions } from '../../store/mutable-store.js'
-import { Line } from './id-queue.js'
+import { backoff } from '../../time/backoff.js'
+import type { Timer } from '../../time/clock.js'
+import { IdQueue } from './id-queue.js'
 import { RetryTimer } from './retry-timer.js'
 
 interface Turn {
@@ -31,8 +31,8 @@ export class SendQueue implements SendingWork {
   readonly counts = new Map<string, number>()
   /** A collection sets this. It says how old a key's writes are. */
   rankOf: ((id: string) => number) | undefined
-  private readonly asked = new Line()
-  private readonly backlog = new Line()
+  private readonly asked = new IdQueue()
+  private readonly backlog = new IdQueue()
   private readonly turns = new Map<string, Turn>()
   private readonly calls = new Set<SyncCall>()
   private readonly timer: RetryTimer
@@ -53,7 +53,7 @@ export class SendQueue implements SendingWork {
     this.options = options
     this.scan = scan
     this.timer = new RetryTimer(engine.clock, (released) => {
-      for (const id of released) this.park(id)
+      for (const id of released) this.addToBacklog(id)
       this.tell({ type: 'timer.fired', backlog: this.backlog.size })
     })
   }
@@ -66,7 +66,7 @@ export class SendQueue implements SendingWork {
     if (count > 0) counts.set(id, count)
     else {
       counts.delete(id)
-      this.unpark(id)
+      this.removeFromBacklog(id)
       if (!this.turns.has(id)) this.settle(id, Infinity)
     }
     if (counts.size === 0) globalThis.removeEventListener?.('online', this.onOnline)
@@ -75,7 +75,7 @@ export class SendQueue implements SendingWork {
 
   /** Leaves a key that nobody here has asked to send to the timer. */
   discover(id: string): void {
-    if (this.park(id)) this.tell({ type: 'backlog.grew' })
+    if (this.addToBacklog(id)) this.tell({ type: 'backlog.grew' })
   }
 
   /** Puts the keys back in the order that their writes were made, which a storage's listing does not keep. */
@@ -116,18 +116,18 @@ export class SendQueue implements SendingWork {
     this.countWaiters(-1)
   }
 
-  /** `holdMs` is what `RetryAfter` still asks for. */
-  endTurn(id: string, outcome: TurnOutcome, holdMs: number): void {
+  /** `retryAfterMs` is what `RetryAfter` still asks for. */
+  endTurn(id: string, outcome: TurnOutcome, retryAfterMs: number): void {
     const turn = this.turns.get(id)
     if (!turn) return
     this.turns.delete(id)
     turn.onEnd?.()
     const isClean = !this.counts.has(id)
-    if (isClean || holdMs > 0) this.settle(id, Infinity)
+    if (isClean || retryAfterMs > 0) this.settle(id, Infinity)
     else if (outcome === 'failed' || outcome === 'skipped') this.settle(id, turn.number)
-    if (holdMs > 0 && !isClean) this.timer.hold(id, holdMs)
+    if (retryAfterMs > 0 && !isClean) this.timer.block(id, retryAfterMs)
     else if (turn.again && !isClean) this.ask(id)
-    else if (outcome !== 'more') this.park(id)
+    else if (outcome !== 'more') this.addToBacklog(id)
 
     if (outcome === 'failed') this.tell({ type: 'turn.failed' })
     else if (outcome === 'held' || outcome === 'skipped') this.tell({ type: 'turn.skipped' })
@@ -177,7 +177,7 @@ export class SendQueue implements SendingWork {
 
   refuseTurns(): void {
     for (let id = this.asked.shift(); id !== undefined; id = this.asked.shift()) {
-      this.park(id)
+      this.addToBacklog(id)
       this.settle(id, Infinity)
       // An actor that has been stopped had nobody waiting for the answer.
       if (this.engine.pool.sessions.has(id)) this.engine.send(id, { type: 'turn.refused' })
@@ -212,26 +212,26 @@ export class SendQueue implements SendingWork {
   private ask(id: string): void {
     this.backlog.delete(id)
     this.allowance = Math.min(this.allowance, this.backlog.size)
-    this.timer.holds.delete(id)
+    this.timer.blockedUntil.delete(id)
     this.asked.add(id)
   }
 
-  private park(id: string): boolean {
-    const isPlaced = this.asked.has(id) || this.turns.has(id) || this.backlog.has(id) || this.timer.holds.has(id)
+  private addToBacklog(id: string): boolean {
+    const isPlaced = this.asked.has(id) || this.turns.has(id) || this.backlog.has(id) || this.timer.blockedUntil.has(id)
     if (isPlaced || !this.counts.has(id)) return false
     this.backlog.add(id)
     return true
   }
 
-  private unpark(id: string): void {
+  private removeFromBacklog(id: string): void {
     this.backlog.delete(id)
     this.allowance = Math.min(this.allowance, this.backlog.size)
-    this.timer.holds.delete(id)
+    this.timer.blockedUntil.delete(id)
     this.stopIdleTimer()
   }
 
   private stopIdleTimer(): void {
-    if (this.backlog.size === 0 && this.timer.holds.size === 0 && !this.hasScanFailed) this.timer.stop()
+    if (this.backlog.size === 0 && this.timer.blockedUntil.size === 0 && !this.hasScanFailed) this.timer.stop()
   }
 
   private settle(id: string, turn: number): void {

@@ -1,18 +1,18 @@
 import type { KeyEvent } from '../../../machines/key/events.js'
 import type { SyncWork as SyncPort, TurnOutcome } from '../../../machines/key/work.js'
-import { startTimer } from '../../time/clock.js'
 import { withFacts } from '../../edits/write-facts.js'
+import { Task } from '../../engine/actors/task.js'
 import type { Change } from '../../engine/copy.js'
 import { writing } from '../../engine/records/storage-error.js'
-import { Task } from '../../engine/actors/task.js'
-import type { StorageLock } from '../../storage/storage-adapter.js'
 import { StoreError } from '../../errors/store-error.js'
-import { guarded } from '../../streams/stream.js'
-import { equal } from '../../plain-data/equal.js'
 import { RetryAfter, WriteConflict, WriteRejected } from '../../errors/write-outcomes.js'
-import { type Attempt, attemptAt } from './attempt.js'
+import { equal } from '../../plain-data/equal.js'
+import type { StorageLock } from '../../storage/storage-adapter.js'
+import { guarded } from '../../streams/stream.js'
+import { startTimer } from '../../time/clock.js'
 import type { KeyOutbox } from '../key-outbox.js'
-import { holdLeft } from '../queue/write-queue.js'
+import { retryAfterLeft } from '../queue/write-queue.js'
+import { type Attempt, attemptAt } from './attempt.js'
 import { recordConflict } from './record-conflict.js'
 import { recordFailure, recordRejection, recordSuccess } from './record-outcome.js'
 
@@ -31,55 +31,55 @@ function checkReply(reply: unknown, alsoGood: number[] = []): unknown {
 
 /** The I/O of the sync region: one attempt at a key's oldest write. */
 export class SyncWork implements SyncPort {
-  private readonly box: KeyOutbox
+  private readonly keyOutbox: KeyOutbox
   /** Aborts the claim, the post or the merge that is under way. */
   private task: Task | undefined
   private lock: StorageLock | undefined
   private attempt: Attempt | undefined
-  private holdMs = 0
+  private retryAfterMs = 0
   private timeoutError: StoreError | undefined
   private hasWaitingReaders = false
 
-  constructor(box: KeyOutbox) {
-    this.box = box
+  constructor(keyOutbox: KeyOutbox) {
+    this.keyOutbox = keyOutbox
   }
 
   get hasCallers(): boolean {
-    return this.box.hasCallers
+    return this.keyOutbox.hasCallers
   }
 
   get lastError(): unknown {
-    const { outbox, session } = this.box
+    const { outbox, session } = this.keyOutbox
     const message =
       'The key has pending writes that cannot be sent now, so it was not fetched. Resume or sync the store.'
     return outbox.errors.has(session.id) ? outbox.errors.get(session.id) : new StoreError('UNSYNCED', message)
   }
 
   rejectedElsewhere(): NonNullable<Change['errors']> {
-    return this.box.takeUnheard()
+    return this.keyOutbox.takeUnreportedErrors()
   }
 
   setReadersWaiting(areWaiting: boolean): void {
-    if (areWaiting !== this.hasWaitingReaders) this.box.outbox.sending.countWaiters(areWaiting ? 1 : -1)
+    if (areWaiting !== this.hasWaitingReaders) this.keyOutbox.outbox.sending.countWaiters(areWaiting ? 1 : -1)
     this.hasWaitingReaders = areWaiting
   }
 
   askForTurn(): void {
-    this.box.outbox.sending.want([this.box.session.id])
+    this.keyOutbox.outbox.sending.want([this.keyOutbox.session.id])
   }
 
   endTurn(outcome: TurnOutcome): void {
-    const { outbox, session } = this.box
-    const { holdMs } = this
+    const { outbox, session } = this.keyOutbox
+    const { retryAfterMs } = this
     session.engine.locks.release(this.lock)
     this.lock = this.attempt = undefined
-    this.holdMs = 0
-    outbox.sending.endTurn(session.id, outcome, holdMs)
+    this.retryAfterMs = 0
+    outbox.sending.endTurn(session.id, outcome, retryAfterMs)
   }
 
   claim(): void {
-    const { box } = this
-    const { engine, id } = box.session
+    const { keyOutbox } = this
+    const { engine, id } = keyOutbox.session
     const isPaused = (): boolean => engine.status.get().paused
     this.attempt = undefined
     // Only another store can keep it waiting, for as long as that one's post may take.
@@ -92,15 +92,16 @@ export class SyncWork implements SyncPort {
       }
       task.stopTimer()
       await engine.locks.edit(id, async (held) => {
-        const ledger = task.isOver ? undefined : await box.load(held)
-        if (task.isOver || !ledger) return task.send({ type: 'claim.empty' })
-        await box.restoreRow(ledger.writes.at(-1)!).catch(engine.report)
-        const holdMs = holdLeft(ledger, engine.clock.now())
-        if (holdMs > 0 && !task.isOver) return ((this.holdMs = holdMs), task.send({ type: 'claim.held' }))
-        const attempt = await attemptAt(box, ledger)
+        const queue = task.isOver ? undefined : await keyOutbox.load(held)
+        if (task.isOver || !queue) return task.send({ type: 'claim.empty' })
+        await keyOutbox.restoreRow(queue.writes.at(-1)!).catch(engine.report)
+        const retryAfterMs = retryAfterLeft(queue, engine.clock.now())
+        if (retryAfterMs > 0 && !task.isOver)
+          return ((this.retryAfterMs = retryAfterMs), task.send({ type: 'claim.held' }))
+        const attempt = await attemptAt(keyOutbox, queue)
         if (task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
         // Counted before the post, so that a restart knows that the server may have it. A full disk must not stop it.
-        await box.save({ ...ledger, attempts: attempt.number, hold: undefined }, held).catch(engine.report)
+        await keyOutbox.save({ ...queue, attempts: attempt.number, hold: undefined }, held).catch(engine.report)
         // A tab that was frozen here may hold a write that another has since sent, and followed with newer ones.
         const isStale = this.lock?.isLost && (await this.lock.isLost())
         if (isStale || task.isOver || isPaused()) return task.send({ type: 'turn.refused' })
@@ -112,12 +113,12 @@ export class SyncWork implements SyncPort {
   }
 
   post(): void {
-    const { box } = this
-    const { engine, key } = box.session
-    const { ledger, write, value, base, number, clashes } = this.attempt!
-    const { etag } = ledger.base
-    const { updater, edits } = box.outbox
-    const task = this.begin('The updater has not answered for', ledger.timeouts)
+    const { keyOutbox } = this
+    const { engine, key } = keyOutbox.session
+    const { queue, write, value, base, number, clashes } = this.attempt!
+    const { etag } = queue.base
+    const { updater, edits } = keyOutbox.outbox
+    const task = this.begin('The updater has not answered for', queue.timeouts)
     const context = {
       writeId: write.writeId,
       base: engine.detach(base),
@@ -129,16 +130,16 @@ export class SyncWork implements SyncPort {
     }
     withFacts(context, { value, isEdit: write.isEdit, isRetry: write.isRetry })
     const send = (event: KeyEvent): void => {
-      if (!task.isOver) box.posting = undefined
+      if (!task.isOver) keyOutbox.posting = undefined
       task.send(event)
     }
     const call = async (): Promise<unknown> => {
       if (clashes) throw new WriteConflict(base, { etag })
       if (value !== undefined) return checkReply(await updater.post(key, engine.detach(value), context))
-      box.outbox.checkCanRemove()
+      keyOutbox.outbox.checkCanRemove()
       return checkReply(await updater.remove!(key, context), [404, 410])
     }
-    box.posting = write.writeId
+    keyOutbox.posting = write.writeId
     call().then(
       (response) => send({ type: 'post.accepted', parcel: { response } }),
       (error: unknown) => {
@@ -147,39 +148,41 @@ export class SyncWork implements SyncPort {
         }
         const identical =
           !clashes && (equal(error.remote, value) || (number > 1 && edits.hasArrived(base, value, error.remote)))
-        send({ type: 'post.conflicted', parcel: error, identical, inARow: ledger.conflicts + 1 })
+        send({ type: 'post.conflicted', parcel: error, identical, inARow: queue.conflicts + 1 })
       },
     )
   }
 
   abort(): void {
-    this.box.posting = undefined
+    this.keyOutbox.posting = undefined
     this.task?.abort()
   }
 
   recordSuccess(outcome: { response: unknown } | WriteConflict): void {
-    this.record(() => recordSuccess(this.box, this.attempt!, outcome))
+    this.record(() => recordSuccess(this.keyOutbox, this.attempt!, outcome))
   }
 
   recordRejection(error: WriteRejected | WriteConflict): void {
-    this.record(() => recordRejection(this.box, this.attempt!, error))
+    this.record(() => recordRejection(this.keyOutbox, this.attempt!, error))
   }
 
   resolveConflict(conflict: WriteConflict): void {
-    this.record((task) => recordConflict(this.box, this.attempt!, conflict, () => !task.isOver))
+    this.record((task) => recordConflict(this.keyOutbox, this.attempt!, conflict, () => !task.isOver))
   }
 
   recordFailure(error: unknown): void {
-    const { box, attempt } = this
-    const { engine, key } = box.session
-    box.posting = undefined
-    this.holdMs = error instanceof RetryAfter ? error.ms : 0
-    guarded(engine.report, () => box.outbox.updater.onFailure?.(error, key))
-    this.record(() => recordFailure(box, attempt, error, this.holdMs, error === this.timeoutError).catch(engine.report))
+    const { keyOutbox, attempt } = this
+    const { engine, key } = keyOutbox.session
+    keyOutbox.posting = undefined
+    this.retryAfterMs = error instanceof RetryAfter ? error.ms : 0
+    guarded(engine.report, () => keyOutbox.outbox.updater.onFailure?.(error, key))
+    this.record(() =>
+      recordFailure(keyOutbox, attempt, error, this.retryAfterMs, error === this.timeoutError).catch(engine.report),
+    )
   }
 
   answerQueued(): void {
-    this.box.answerQueued(this.box.outbox.errors.get(this.box.session.id))
+    this.keyOutbox.answerQueued(this.keyOutbox.outbox.errors.get(this.keyOutbox.session.id))
   }
 
   private record(work: (task: Task) => Promise<unknown>): void {
@@ -192,7 +195,7 @@ export class SyncWork implements SyncPort {
 
   /** With the start of a message, the task fails when `syncRetry.timeout` has passed. */
   private begin(slowness: string | undefined, timeouts = 0): Task {
-    const { outbox, session } = this.box
+    const { outbox, session } = this.keyOutbox
     const task = (this.task = new Task((event) => session.send(event)))
     const timeout = (outbox.options.syncRetry?.timeout ?? 30_000) * 2 ** Math.min(timeouts, MOST_DOUBLINGS)
     if (slowness && timeout < Infinity) {

@@ -1,5 +1,5 @@
-import { isObject } from '../../options/check-options.js'
 import { messageOf, type StoreErrorCode } from '../../errors/store-error.js'
+import { isObject } from '../../options/check-options.js'
 
 /** Throws unless the two have the same content and types. `what` names the thing compared. */
 export function same(actual: unknown, expected: unknown, what: string): void {

@@ -1,6 +1,6 @@
 import { serializer } from '../../storage/serializer.js'
-import { type Cases, sleep } from './fixture.js'
 import { fails, same } from './checks.js'
+import { type Cases, sleep } from './fixture.js'
 
 export const codecCases: Cases = {
   async 'a codec gets back the bytes that it gave, even if it works in place'({ open }) {

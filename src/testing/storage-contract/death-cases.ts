@@ -1,5 +1,5 @@
-import { type Cases, sleep } from './fixture.js'
 import { same } from './checks.js'
+import { type Cases, sleep } from './fixture.js'
 
 export const deathCases: Cases = {
   async 'a waiter takes over when the holder dies, and not before'({ open, lock, holdLock }) {

@@ -1,7 +1,7 @@
+import { StoreError } from '../../errors/store-error.js'
 import { invalidOption, show } from '../../options/check-options.js'
 import type { StorageOptions } from '../../storage/codec.js'
 import type { LockOptions, StorageAdapter, StorageLock, StorageNotice } from '../../storage/storage-adapter.js'
-import { StoreError } from '../../errors/store-error.js'
 import { afterRealTime } from '../real-time.js'
 import { same } from './checks.js'
 
@@ -26,7 +26,7 @@ export interface Hearing {
 }
 
 /** What a case works with. Whatever it starts through this is ended after it. */
-export interface Bench {
+export interface Fixture {
   readonly open: StorageUnderTest['open']
   readonly holdLock: (name: string) => Promise<() => unknown>
   readonly lock: (storage: StorageAdapter, name: string, options?: LockOptions) => Promise<StorageLock | undefined>
@@ -36,11 +36,11 @@ export interface Bench {
   readonly atEnd: (cleanUp: () => unknown) => void
 }
 
-export type Cases = Record<string, (bench: Bench) => Promise<void>>
+export type Cases = Record<string, (fixture: Fixture) => Promise<void>>
 
 export const sleep = (ms: number): Promise<void> => new Promise((resolve) => afterRealTime(ms, resolve))
 
-export async function runOnBench(
+export async function runWithFixture(
   setUp: () => StorageUnderTest | PromiseLike<StorageUnderTest>,
   timeout: number,
   body: Cases[string],
@@ -53,7 +53,7 @@ export async function runOnBench(
   const ending = new AbortController()
   let lastFailure: unknown
 
-  const bench: Bench = {
+  const fixture: Fixture = {
     open: (options) => subject.open(options),
     atEnd: (cleanUp) => void cleanUps.push(cleanUp),
     async holdLock(name) {
@@ -78,7 +78,7 @@ export async function runOnBench(
       const plain = (list: readonly StorageNotice[]): unknown => list.map(({ key, origin }) => ({ key, origin }))
       async function are(expected: readonly StorageNotice[]): Promise<void> {
         const check = (): void => same(plain(notices), plain(expected), `the notices under ${show(prefix)}`)
-        await bench.eventually(() => notices.length >= expected.length || check())
+        await fixture.eventually(() => notices.length >= expected.length || check())
         check()
       }
       return { notices, stop, are }
@@ -98,7 +98,7 @@ export async function runOnBench(
 
   try {
     const late = (): unknown => lastFailure ?? new StoreError('TIMEOUT', `A call did not settle within ${timeout} ms.`)
-    await within(timeout, body(bench), late)
+    await within(timeout, body(fixture), late)
   } finally {
     ending.abort()
     // A broken adapter may hang or throw here too, which must not hide the case's own result.

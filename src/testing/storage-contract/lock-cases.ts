@@ -1,6 +1,6 @@
 import { longKey } from './awkward-keys.js'
-import { type Cases, sleep } from './fixture.js'
 import { failureOf, same } from './checks.js'
+import { type Cases, sleep } from './fixture.js'
 
 const ifAvailable = true
 

@@ -1,6 +1,6 @@
 import { longKey } from './awkward-keys.js'
-import type { Cases } from './fixture.js'
 import { same } from './checks.js'
+import type { Cases } from './fixture.js'
 
 export const noticeCases: Cases = {
   async 'a watcher hears each later change under its prefix, with its origin'({ open, hear }) {

@@ -1,5 +1,5 @@
-import type { Cases } from './fixture.js'
 import { same } from './checks.js'
+import type { Cases } from './fixture.js'
 
 export const orderCases: Cases = {
   async 'calls on one key take effect in the order made, without being awaited'({ open }) {

@@ -1,7 +1,7 @@
 import { show } from '../../options/check-options.js'
 import { awkwardKeys, longKey } from './awkward-keys.js'
-import type { Cases } from './fixture.js'
 import { same } from './checks.js'
+import type { Cases } from './fixture.js'
 
 const under = (prefix: string, keys: string[]): string[] => keys.filter((key) => key.startsWith(prefix)).sort()
 const outside = (prefix: string, keys: string[]): string[] => keys.filter((key) => !key.startsWith(prefix)).sort()

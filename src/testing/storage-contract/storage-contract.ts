@@ -1,7 +1,7 @@
 import { aFunction, checkOptions, invalidOption, type Rule, show } from '../../options/check-options.js'
-import { type Cases, runOnBench, type StorageUnderTest } from './fixture.js'
 import { codecCases } from './codec-cases.js'
 import { deathCases } from './death-cases.js'
+import { type Cases, runWithFixture, type StorageUnderTest } from './fixture.js'
 import { lockCases } from './lock-cases.js'
 import { noticeCases } from './notice-cases.js'
 import { orderCases } from './order-cases.js'
@@ -68,7 +68,7 @@ export function storageContract(options: StorageContractOptions): ContractCase[]
     Object.entries(bodies).map(([sentence, body]): ContractCase => ({
       name: `${topic}: ${sentence}`,
       topic: topic as ContractTopic,
-      run: () => runOnBench(setUp, timeout, body),
+      run: () => runWithFixture(setUp, timeout, body),
     })),
   )
   const isNamed = ({ name, topic }: ContractCase, entry: string): boolean => entry === topic || entry === name

@@ -1,6 +1,6 @@
 import { longKey } from './awkward-keys.js'
-import type { Cases } from './fixture.js'
 import { fails, same } from './checks.js'
+import type { Cases } from './fixture.js'
 
 export const valueCases: Cases = {
   async 'an empty storage has no records, and removing from it does nothing'({ open }) {

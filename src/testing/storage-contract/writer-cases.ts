@@ -1,7 +1,7 @@
 import { createMutableStore } from '../../store/create-mutable-store.js'
 import type { MutableStore } from '../../store/mutable-store.js'
-import type { Bench, Cases } from './fixture.js'
 import { same } from './checks.js'
+import type { Cases, Fixture } from './fixture.js'
 
 const times = (count: number): number[] => Array.from({ length: count }, (_, index) => index)
 
@@ -44,14 +44,14 @@ export const writerCases: Cases = {
     await Promise.all([...writers, read()])
   },
 
-  async 'two stores that update one key lose no update, and send each write once, in order'(bench) {
-    const { start, posts, errors } = counters(bench)
+  async 'two stores that update one key lose no update, and send each write once, in order'(fixture) {
+    const { start, posts, errors } = counters(fixture)
     const stores = [start(), start()]
     const additions = stores.map(async (store) => {
       for (let turn = 0; turn < 10; turn++) await store.update('k', (count) => count + 1, { wait: 'local' })
     })
     await Promise.all(additions)
-    await bench.eventually(async () => {
+    await fixture.eventually(async () => {
       for (const store of stores) same(await store.sync(), { pending: 0 }, 'the result of sync')
       for (const store of stores) same(await store.get('k'), 20, "a store's value")
     })
@@ -59,24 +59,24 @@ export const writerCases: Cases = {
     same(errors, [], 'the errors reported')
   },
 
-  async 'a store hears the write of another, and sends it when that one has closed'(bench) {
-    const { start, posts, errors } = counters(bench)
+  async 'a store hears the write of another, and sends it when that one has closed'(fixture) {
+    const { start, posts, errors } = counters(fixture)
     const [writer, heir] = [start(true), start(true)]
     let shown: unknown
     heir.stream('k').subscribe((response) => (shown = response.type === 'data' ? response.value : shown))
-    await bench.eventually(() => same(shown, 0, 'the fetched value'))
+    await fixture.eventually(() => same(shown, 0, 'the fetched value'))
     await writer.write('k', 7)
-    await bench.eventually(() => same(shown, 7, "the value in the other store's stream"))
+    await fixture.eventually(() => same(shown, 7, "the value in the other store's stream"))
     await writer.close()
     heir.resume()
-    await bench.eventually(async () => same(await heir.sync(), { pending: 0 }, 'the result of sync'))
+    await fixture.eventually(async () => same(await heir.sync(), { pending: 0 }, 'the result of sync'))
     same(posts, [7], 'the values sent')
     same(errors, [], 'the errors reported')
   },
 }
 
 /** Stores of one name on the storage, and their server. */
-function counters({ open, atEnd }: Bench) {
+function counters({ open, atEnd }: Fixture) {
   const posts: number[] = []
   const errors: string[] = []
   function start(paused = false): MutableStore<string, number> {

@@ -20,7 +20,7 @@ export function pagerModel(options: Options) {
     /** The one request that the server has, and what it is for. */
     request: null as { name: string; step: 'load' | 'fetch' | 'mend' | 'recheck' | 'refetch'; isOverdue?: true } | null,
     /** The pages that are too old for the other. */
-    doubted: [] as string[],
+    toCheck: [] as string[],
     isClosed: false,
     watchesWrites: false,
     later: [] as [type: string, fields?: object][],
@@ -40,7 +40,7 @@ export function pagerModel(options: Options) {
     world.request = null
     later(type, {
       pages: [...world.pages],
-      doubted: world.doubted,
+      toCheck: world.toCheck,
       isStored: false,
       hasOwnItems: options.ownItem,
       isMending: false,

@@ -24,7 +24,7 @@ export const steps: Record<string, Step<PagerModel, PagerRig>> = {
     model({ world, finish }) {
       if (world.request!.step === 'load') world.pages = ['first']
       if (world.request!.step === 'mend') world.pages = ['first', 'other']
-      world.doubted = world.doubted.filter((page) => page !== world.request!.name)
+      world.toCheck = world.toCheck.filter((page) => page !== world.request!.name)
       finish()
     },
     real: (rig) => rig.answer(),
@@ -43,22 +43,22 @@ export const steps: Record<string, Step<PagerModel, PagerRig>> = {
     when: ({ world }) => !world.request && !world.isClosed,
     model({ world, send }) {
       send('load')
-      send('row.changed', { doubted: world.doubted })
+      send('row.changed', { toCheck: world.toCheck })
     },
     real: (rig) => void rig.pager.loadNext(),
   },
   'first page changes': {
     when: ({ world }) => !world.request && !world.isClosed,
     model({ world, send }) {
-      world.doubted = ['second']
-      send('row.changed', { doubted: world.doubted })
+      world.toCheck = ['second']
+      send('row.changed', { toCheck: world.toCheck })
     },
     real: (rig) => rig.changeFirstPage(),
   },
   'list has shifted again': {
     when: ({ world }) => world.request?.step === 'refetch' && world.request.name === 'second',
     model({ world, finish }) {
-      world.doubted = ['first']
+      world.toCheck = ['first']
       finish()
     },
     real: (rig) => (rig.shift('second'), rig.answer()),
