@@ -67,7 +67,6 @@ export class Core {
       options.remote.findOne && !options.remote.findMany ? CHECKS_AT_ONCE : Infinity,
     )
     outbox.observer = this.outboxWatch = new OutboxWatch(this.idMap)
-    outbox.sending.rankOf = this.outboxWatch.rankOf
     engine.noticeListeners.add((kind, name) => void this.onNotice(kind, name).catch(() => this.reload()))
     this.load().catch(() => {})
   }

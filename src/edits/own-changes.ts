@@ -6,11 +6,9 @@ import { clashesOf, type Path, valueAt, withValueAt } from './merge.js'
 /** Whether a field's value on the server is the work of an edit's own author. `isNew` asks of one that the server may have added. */
 export type IsOwn = (theirs: unknown, path: Path, isNew?: boolean) => boolean
 
-/** The usual names of the fields that a server changes at each write. */
-const STAMP = /(updated|modified)_?(at|on)?$|(version|stamp)$|^_rev$/i
-
-/** A field that the server sets on every write, whatever was sent. */
-const TIME_OF_WRITE = /^(last_?|date_?)?(updated|modified)(_?(at|on))?$/i
+/** The usual names of the fields that a server sets at each write: its time, whatever was sent, and its count. */
+const TIME_OF_WRITE = /(updated|modified)_?(at|on)?$/i
+const COUNT_OF_WRITES = /(version|stamp|_rev)$/i
 
 /**
  * Whether `theirs` is what a server may make of `sent` when it stores it: it adds fields, trims text or changes its
@@ -57,16 +55,14 @@ export function leftBy(base: unknown, edited: unknown, remote: unknown): IsOwn {
 
 /** The base to merge with, so that `local` clashes with none of its author's own changes in `remote`. */
 export function withOwnChanges(base: unknown, local: unknown, remote: unknown, tests: readonly IsOwn[]): unknown {
+  const isOwnAt = (path: Path, isNew?: boolean): boolean =>
+    tests.some((isOwn) => TIME_OF_WRITE.test(String(path)) || isOwn(valueAt(remote, path), path, isNew))
   // A delete clashes with a change to any field, so each of them has to be the author's.
   const isAuthors = (path: Path): boolean =>
-    tests.some(
-      (isOwn) => STAMP.test(String(path)) || isOwn(valueAt(remote, path), path, valueAt(base, path) === undefined),
-    )
+    COUNT_OF_WRITES.test(String(path)) ? tests.length > 0 : isOwnAt(path, valueAt(base, path) === undefined)
   if (local === undefined) return base && remote && changedPaths(base, remote).every(isAuthors) ? remote : base
-  return clashesOf(base, local, remote).reduce((value, path) => {
-    const theirs = valueAt(remote, path)
-    return tests.some((isOwn) => TIME_OF_WRITE.test(path.join()) || isOwn(theirs, path))
-      ? withValueAt(value, path, theirs)
-      : value
-  }, base)
+  return clashesOf(base, local, remote).reduce(
+    (value, path) => (isOwnAt(path) ? withValueAt(value, path, valueAt(remote, path)) : value),
+    base,
+  )
 }

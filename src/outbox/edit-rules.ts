@@ -59,7 +59,9 @@ export class EditRules {
   formBase(id: string, base: unknown, value: unknown, current: unknown): unknown {
     const [lastBase, lastValue] = (this.forms.get(id)?.value ?? []) as unknown[]
     const saved = equal(this.lens.get(lastBase), this.lens.get(base)) ? [this.leftBy(base, lastValue, current)] : []
-    return this.withOwnChanges(base, value, current, [keptFrom(this.lens.get(base)), ...saved])
+    // A field that is gone is someone's edit here, and not a write-only one.
+    const isTidied: IsOwn = (theirs, path) => theirs !== undefined && keptFrom(this.lens.get(base))(theirs, path)
+    return this.withOwnChanges(base, value, current, [isTidied, ...saved])
   }
 
   async rebase(key: unknown, base: unknown, edited: unknown, target: unknown): Promise<unknown> {

@@ -37,6 +37,8 @@ export interface OutboxObserver {
   onSaved(id: string, queue: WriteQueue | undefined): void
   /** It has read the queue, perhaps with only the newest writes, and acts on that once this resolves. */
   onLoaded(id: string, queue: WriteQueue | undefined): Promise<void>
+  /** A listing of the storage has brought more keys to send. */
+  onListed(sending: SendQueue): void
 }
 
 /** A mutable store's pending and rejected writes, on every key. */
@@ -183,7 +185,7 @@ export class Outbox implements OutboxPort {
       const known = this.sending.counts.size
       const listed = await this.queues.ids()
       await inBatches(new Set([...listed, ...this.sending.counts.keys()]), (id) => this.recount(id))
-      if (this.sending.counts.size > known) this.sending.restoreOrder()
+      if (this.sending.counts.size > known) this.observer?.onListed(this.sending)
       await this.rejected.refresh()
       return listed.length
     })

@@ -84,6 +84,13 @@ test('a form that is saved twice from one base conflicts with others, but not wi
   expect(await save('four')).toBe('rejected')
 })
 
+test('a form’s edit of a field that someone has removed is a conflict', async () => {
+  const { store } = openMutableStore()
+  await store.prime('k', { title: 'a' })
+  const base = { title: 'a', due: 'Friday' }
+  expect((await store.write('k', { ...base, due: 'Monday' }, { base, ...LOCAL })).status).toBe('rejected')
+})
+
 test('values with cycles are merged and compared', async () => {
   const ring = (fields) => ((fields.self = fields), fields)
   const post = manualUpdater()

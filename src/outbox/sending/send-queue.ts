@@ -29,8 +29,6 @@ interface SyncCall {
 export class SendQueue implements SendingWork {
   /** The number of pending writes, for each key that has some. */
   readonly counts = new Map<string, number>()
-  /** A collection sets this. It says how old a key's writes are. */
-  rankOf: ((id: string) => number) | undefined
   private readonly asked = new IdQueue()
   private readonly backlog = new IdQueue()
   private readonly turns = new Map<string, Turn>()
@@ -78,16 +76,15 @@ export class SendQueue implements SendingWork {
     if (this.addToBacklog(id)) this.tell({ type: 'backlog.grew' })
   }
 
-  /** Puts the keys back in the order that their writes were made, which a storage's listing does not keep. */
-  restoreOrder(): void {
-    const { rankOf, counts, backlog } = this
-    for (const [id, count] of rankOf ? [...counts].sort(([a], [b]) => rankOf(a) - rankOf(b)) : []) {
-      counts.delete(id)
-      counts.set(id, count)
-      if (!backlog.has(id)) continue
-      backlog.delete(id)
-      backlog.add(id)
-    }
+  /** Puts a key behind the others that wait. */
+  moveToBack(id: string): void {
+    const { counts, backlog } = this
+    const count = counts.get(id)!
+    counts.delete(id)
+    counts.set(id, count)
+    if (!backlog.has(id)) return
+    backlog.delete(id)
+    backlog.add(id)
   }
 
   /** If the key has a turn, a promise of its end. */
