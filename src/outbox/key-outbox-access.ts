@@ -25,19 +25,10 @@ export class KeyOutboxAccess implements KeyOutboxPort {
   }
 
   async requeueIfFlagged(): Promise<boolean> {
-    const { keyOutbox } = this
-    const { outbox, session } = keyOutbox
+    const { outbox, session } = this.keyOutbox
     const { engine, id } = session
     if (!(await outbox.bookkeeping?.isFlagged(id))) return false
-    const requeue = async (held: Held): Promise<void> => {
-      if (await keyOutbox.load(held)) return
-      const { local } = await readBase(session, held, await writing(() => engine.source.record(id, held)))
-      if (local === undefined) return outbox.bookkeeping!.clean(id)
-      // What the server last confirmed is not known, so there is no base.
-      await keyOutbox.save(newQueue({ local: undefined }, [outbox.newWrite(local)]), held)
-      outbox.sending.discover(id)
-    }
-    await engine.locks.edit(id, requeue).catch(engine.report)
+    await engine.locks.edit(id, (held) => this.requeue(held)).catch(engine.report)
     return outbox.has(id)
   }
 
@@ -61,5 +52,17 @@ export class KeyOutboxAccess implements KeyOutboxPort {
 
   erase(held: Held): Promise<void> {
     return writing(() => eraseKey(this.keyOutbox, held))
+  }
+
+  private async requeue(held: Held): Promise<void> {
+    const { keyOutbox } = this
+    const { outbox, session } = keyOutbox
+    const { engine, id } = session
+    if (await keyOutbox.load(held)) return
+    const { local } = await readBase(session, held, await writing(() => engine.source.record(id, held)))
+    if (local === undefined) return outbox.bookkeeping!.clean(id)
+    // What the server last confirmed is not known, so there is no base.
+    await keyOutbox.save(newQueue({ local: undefined }, [outbox.newWrite(local)]), held)
+    outbox.sending.discover(id)
   }
 }

@@ -30,12 +30,12 @@ export class KeySession implements SessionWork {
   readonly key: unknown
   readonly actor: KeyActorRef
   readonly audience: Audience
-  readonly reads!: SessionWork['reads']
-  readonly changes!: SessionWork['changes']
-  readonly fetches!: SessionWork['fetches']
-  readonly writes!: SessionWork['writes']
-  readonly sends!: SessionWork['sends']
-  readonly outbox!: SessionWork['outbox']
+  readonly reads: SessionWork['reads']
+  readonly changes: SessionWork['changes']
+  readonly fetches: SessionWork['fetches']
+  readonly writes: SessionWork['writes']
+  readonly sends: SessionWork['sends']
+  readonly outbox: SessionWork['outbox']
   /** The key's latest state, kept while it is in use whatever the memory policy says. */
   shown: Copy | undefined
   /** Counts the changes that readers have been told of. */
@@ -62,7 +62,13 @@ export class KeySession implements SessionWork {
       (response) => this.show(response),
       (wasLastSubscriber) => this.onReaderLeft(wasLastSubscriber),
     )
-    Object.assign(this, pool.workFor(this))
+    const work = pool.workFor(this)
+    this.reads = work.reads
+    this.changes = work.changes
+    this.fetches = work.fetches
+    this.writes = work.writes
+    this.sends = work.sends
+    this.outbox = work.outbox
     if (engine.settings.inspect) this.watchers = new Set()
     const input = { key, pending: engine.outbox?.has(id) ?? false, traits: engine.traits, work: this }
     if (engine.settings.inspect) Object.assign(input, { toJSON })
