@@ -16,7 +16,12 @@ function aliases(isBuilt: boolean) {
 }
 
 /** `npm test` leaves out the suites that wait on a browser, real servers, child processes or many seeds. */
-const quick = { exclude: [...configDefaults.exclude, '**/*.long.test.*', 'test/servers/**'], maxWorkers: '100%' }
+const quick = {
+  exclude: [...configDefaults.exclude, '**/*.long.test.*', 'test/servers/**'],
+  maxWorkers: '100%',
+  // Node loads the build faster than Vite does, but only Vite can swap the version of React under it.
+  server: { deps: { external: [/\/dist\/(?!adapters\/react)/] } },
+}
 
 export default defineConfig(({ mode }) => ({
   // The build renames internal members, so `npm test` runs what it wrote.
