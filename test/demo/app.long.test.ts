@@ -127,17 +127,19 @@ describe.skipIf(!chromium)('the demo', { timeout: 120_000 }, () => {
     expect(all).toHaveLength(24)
   })
 
-  test('an edit whose reply is lost is sent again and applied once', async () => {
+  test('an edit whose reply is lost is found on the server, and applied once', async () => {
     const { tab, writes } = await open()
-    const statuses: number[] = []
+    const requests: string[] = []
     await tab.page.route('**/api/todos/seed-2', async (route) => {
-      if (route.request().method() !== 'PUT') return route.continue()
+      const method = route.request().method()
       const response = await route.fetch()
-      await (statuses.push(response.status()) === 1 ? route.abort() : route.fulfill({ response }))
+      requests.push(`${method} ${response.status()}`)
+      await (method === 'PUT' ? route.abort() : route.fulfill({ response }))
     })
     await tab.tick(HUT)
-    await soon(() => statuses).toEqual([200, 200])
+    await soon(() => requests).toEqual(['GET 200', 'PUT 200', 'GET 200'])
     await soon(tab.status).toBe(ALL_SENT)
+    await soon(tab.rows).toEqual(FIRST_PAGE.with(1, `[x] ${HUT}`))
     expect(writes).toEqual([`PUT /todos/seed-2 "${HUT}" done`])
   })
 
