@@ -34,7 +34,7 @@ export async function eraseKey(keyOutbox: KeyOutbox, held: Held): Promise<void> 
 /** The same for every key. `keyOutboxOf` finds those that have an actor. */
 export async function eraseAll(outbox: Outbox, keyOutboxOf: (id: string) => KeyOutbox | undefined): Promise<void> {
   const { locks, records, source, clock } = outbox.engine
-  /** A newer version's record cannot be read, and goes as it is. */
+  /** A newer version's record cannot be read, so it is deleted as it is. The work then finds it gone, and counts that. */
   const erase = (
     kind: 'outbox' | 'rejected',
     name: string,
@@ -42,9 +42,11 @@ export async function eraseAll(outbox: Outbox, keyOutboxOf: (id: string) => KeyO
     work: (held: Held) => Promise<void>,
   ): Promise<void> =>
     locks.edit(id, (held) =>
-      work(held).catch((error: unknown) =>
-        isNewer(error) ? records!.delete(records!.path(kind, name), held, true) : Promise.reject(error),
-      ),
+      work(held).catch(async (error: unknown) => {
+        if (!isNewer(error)) throw error
+        await records!.delete(records!.path(kind, name), held, true)
+        await work(held)
+      }),
     )
   await inBatches(new Set([...(await outbox.queues.ids()), ...outbox.sending.counts.keys()]), (id) =>
     erase('outbox', id, id, async (held) => {
@@ -63,7 +65,6 @@ export async function eraseAll(outbox: Outbox, keyOutboxOf: (id: string) => KeyO
     erase('rejected', `${writeId}:${id}`, id, (held) => outbox.rejected.delete(writeId, held)),
   )
   if (records) {
-    await outbox.rejected.refresh()
     // Another store may have queued new writes by now, and those keep their records.
     const strays = await records.names('queued')
     await inBatches(new Set(strays.map((name) => splitName(name)[1])), (id) =>

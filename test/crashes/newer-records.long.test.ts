@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { readFileSync, writeFileSync } from 'node:fs'
+import { fileStorage } from 'storechart/file'
 import { createValueStore } from 'storechart/value'
 import { describe, expect, test } from 'vitest'
 import { valuesOf } from '../kit/calls.js'
@@ -89,6 +90,18 @@ describe.each(Object.entries(upgrades))('a record of a newer %s', (_, upgrade) =
     await expectKeptUntilSignOut()
   })
 })
+
+test.each([/queued\/.*\.1:long/, /rejected\/.*:refused/])(
+  'sign-out counts no write of a newer record that it erased, with no notice from the storage: %s',
+  async (pattern) => {
+    const { folder, storage, find, open } = await usedFolder()
+    await storage.set((await find(pattern)).path, { format: 2, layout: 'unknown' })
+    const store = open({ storage: { ...fileStorage(folder), watch: () => () => {} } })
+    await store.sync()
+    await store.clearAll({ discardWrites: true })
+    expect(store.status.get()).toMatchObject({ pending: 0, rejected: 0 })
+  },
+)
 
 test('sign-out erases records of kinds that a later release added, but no value store and no other name', async () => {
   const { storage, open } = await usedFolder()
