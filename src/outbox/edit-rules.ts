@@ -19,7 +19,7 @@ const MOST_FORMS_REMEMBERED = 100
 export class EditRules {
   readonly lens: Lens
   private readonly engine: Engine
-  /** By key, the last write that named its base, as a form's does. */
+  /** For each key written lately, the base and value of the last write that named its base, as a form's does. */
   private readonly forms: Lru
 
   constructor(engine: Engine, lens = WHOLE_VALUE) {
@@ -51,16 +51,17 @@ export class EditRules {
     return leftBy(...this.fieldsOf(base, edited, remote))
   }
 
-  noteForm(id: string, base: unknown, value: unknown): void {
-    this.forms.set(id, [base, value], 0)
+  noteWrite(id: string, base: unknown, value: unknown): void {
+    this.forms.set(id, base === undefined ? (this.forms.get(id)?.value ?? []) : [base, value], 0)
   }
 
   /** Neither what the server made of a pending value that a form was opened on, nor the form's last save, is a conflict. */
   formBase(id: string, base: unknown, value: unknown, current: unknown): unknown {
-    const [lastBase, lastValue] = (this.forms.get(id)?.value ?? []) as unknown[]
-    const saved = equal(this.lens.get(lastBase), this.lens.get(base)) ? [this.leftBy(base, lastValue, current)] : []
-    // A field that is gone is someone's edit here, and not a write-only one.
-    const isTidied: IsOwn = (theirs, path) => theirs !== undefined && keptFrom(this.lens.get(base))(theirs, path)
+    const last = this.forms.get(id)?.value as unknown[] | undefined
+    const saved = equal(this.lens.get(last?.[0]), this.lens.get(base)) ? [this.leftBy(base, last?.[1], current)] : []
+    // A field that is gone can be a write-only one only if this store has written the key.
+    const isTidied: IsOwn = (theirs, path) =>
+      (last ?? theirs) !== undefined && keptFrom(this.lens.get(base))(theirs, path)
     return this.withOwnChanges(base, value, current, [isTidied, ...saved])
   }
 

@@ -35,7 +35,7 @@ export class KeyOutboxAccess implements KeyOutboxPort {
   async takeRemote(fetched: StoredCopy, held: Held): Promise<NonNullable<Change['errors']>> {
     const { keyOutbox } = this
     const queue = (await keyOutbox.load(held))!
-    const error = new WriteRejected("The write could not be sent, and a read took the server's value instead.", {
+    const error = new WriteRejected("The write could not be sent, so a read took the server's value.", {
       cause: keyOutbox.outbox.errors.get(keyOutbox.session.id),
     })
     const rejections = queue.writes.map((write, index) => ({

@@ -103,7 +103,7 @@ export class WriteWork implements WritePort {
         if (!stands) throw error
       }
       this.recorded = { write, value, before, base }
-      if (edit.base !== undefined) keyOutbox.outbox.edits.noteForm(id, ...(edit.given ?? [edit.base, edit.value]))
+      keyOutbox.outbox.edits.noteWrite(id, ...(edit.given ?? [edit.base, edit.value]))
       return 'write.queued'
     })
   }

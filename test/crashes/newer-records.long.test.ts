@@ -97,7 +97,8 @@ test.each([/queued\/.*\.1:long/, /rejected\/.*:refused/])(
     const { folder, storage, find, open } = await usedFolder()
     await storage.set((await find(pattern)).path, { format: 2, layout: 'unknown' })
     const store = open({ storage: { ...fileStorage(folder), watch: () => () => {} } })
-    await store.sync()
+    store.pause()
+    await reasonOf(store.clearAll())
     await store.clearAll({ discardWrites: true })
     expect(store.status.get()).toMatchObject({ pending: 0, rejected: 0 })
   },

@@ -91,6 +91,14 @@ test('a form’s edit of a field that someone has removed is a conflict', async 
   expect((await store.write('k', { ...base, due: 'Monday' }, { base, ...LOCAL })).status).toBe('rejected')
 })
 
+test('a form’s edit of a write-only field does not conflict with the write that it was opened on', async () => {
+  const { store } = openMutableStore({ updater: { post: async () => ({ title: 'a' }), adopt: (reply) => reply } })
+  const base = { title: 'a', password: 'one' }
+  await store.write('k', base)
+  expect(await store.get('k')).toEqual({ title: 'a' })
+  expect((await store.write('k', { ...base, password: 'two' }, { base })).status).toBe('synced')
+})
+
 test('values with cycles are merged and compared', async () => {
   const ring = (fields) => ((fields.self = fields), fields)
   const post = manualUpdater()
