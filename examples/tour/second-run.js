@@ -45,7 +45,7 @@ await ask('start')
 const { last } = await synced
 const left = await countries.pendingWrites()
 printStates('NZL')
-const [put] = await checkRequests('the edit arrived once', ['GET /countries/NZL 200', 'PUT /countries/NZL 200'])
+const [, put] = await checkRequests('the edit arrived once', ['GET /countries/NZL 200', 'PUT /countries/NZL 200'])
 check('its Idempotency-Key is the id from before the kill', put.writeId, writeId)
 check('the server and the app agree', [await ask('record', 'NZL'), last.value.note], [last.value, 'Bring a raincoat'])
 check('the outbox is empty', left, [])
